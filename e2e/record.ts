@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { homedir, hostname, tmpdir } from 'node:os';
 import { gzipSync } from 'node:zlib';
 import { DEMO_JOB, JOBS_DIRECTORY, ROOT } from '../launcher/paths.ts';
-import { cacheDirectory, scratchDirectory } from '../launcher/programs.ts';
+import { cacheDirectory, exitOnSignals, scratchDirectory } from '../launcher/programs.ts';
 import { type Recording, recordingPath } from '../launcher/recording.ts';
 import { SPARK_LINES } from '../launcher/spark-install.ts';
 import { startJob } from '../launcher/spark-job.ts';
@@ -62,6 +62,7 @@ async function record(name: string, sparkVersion: string, origin: string, root: 
   );
 }
 
+exitOnSignals();
 const asked = process.argv.slice(2);
 for (const line of SPARK_LINES.filter((one) => !asked.length || asked.includes(one))) {
   const spark = requireSpark(line);

@@ -1,9 +1,9 @@
 // The `stagelight` command, which is also `npm start`.
-import { constants } from 'node:os';
 import { parseArgs } from 'node:util';
 import { messageOf } from '../src/analysis/units.ts';
 import { UserError } from './errors.ts';
 import { EXTENSION_DIRECTORY } from './paths.ts';
+import { exitOnSignals } from './programs.ts';
 import { printable } from './terminal.ts';
 import { VERSION } from './version.ts';
 
@@ -79,9 +79,7 @@ async function run(): Promise<number> {
   return 0;
 }
 
-// Exiting, rather than dying, runs the clean-ups that stop Spark and the browser.
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-  process.once(signal, () => process.exit(128 + constants.signals[signal]));
+exitOnSignals();
 // A reader such as `head` may leave before the report ends.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;

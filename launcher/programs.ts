@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { accessSync, constants, mkdtempSync, rmSync, statSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { homedir, constants as os, tmpdir } from 'node:os';
 import { delimiter, isAbsolute, join } from 'node:path';
 
 export const isRoot = (): boolean => process.getuid?.() === 0;
@@ -53,6 +53,12 @@ process.once('exit', () => {
 /** Last in, first out, so that a process is stopped before its folder is removed. */
 export function atExit(cleanUp: () => void): void {
   cleanUps.push(cleanUp);
+}
+
+/** Exiting, rather than dying, runs the clean-ups that stop Spark and the browser. */
+export function exitOnSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+    process.once(signal, () => process.exit(128 + os.signals[signal]));
 }
 
 export function scratchDirectory(purpose: string): string {

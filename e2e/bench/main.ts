@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { EXTENSION_DIRECTORY } from '../../launcher/paths.ts';
+import { exitOnSignals } from '../../launcher/programs.ts';
 import { requireSpark } from '../support/needs.ts';
 import { figure, missed, section } from './figures.ts';
 import { benchPolling } from './polling.ts';
@@ -23,6 +24,7 @@ const PARTS: Record<string, () => unknown> = {
   'what-if': () => benchWhatIf(requireSpark('4.1')),
 };
 
+exitOnSignals();
 const asked = process.argv.slice(2);
 for (const name of asked.length ? asked : Object.keys(PARTS)) {
   const part = PARTS[name];

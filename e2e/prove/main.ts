@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { isDeepStrictEqual, parseArgs } from 'node:util';
 import type { Page } from 'playwright';
 import { openBrowser } from '../../launcher/browser.ts';
+import { exitOnSignals } from '../../launcher/programs.ts';
 import { readPanel, type ShownFinding } from '../../launcher/read-panel.ts';
 import type { SparkInstall, SparkLine } from '../../launcher/spark-install.ts';
 import type { Finding } from '../../src/analysis/finding.ts';
@@ -152,6 +153,7 @@ class Proof {
   }
 }
 
+exitOnSignals();
 const { context } = await openBrowser({ headless: true });
 for (const line of (values.spark ?? ['3.5', '4.1']) as SparkLine[]) {
   await new Proof(requireSpark(line), await context.newPage()).run();
