@@ -1,11 +1,13 @@
 // One Spark that runs the cases, and Stagelight's view of each run.
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ROOT } from '../../launcher/paths.ts';
 import type { SparkInstall } from '../../launcher/spark-install.ts';
 import { type JobEvent, type SparkJob, startJob } from '../../launcher/spark-job.ts';
 import type { StageEvidence } from '../../src/analysis/model.ts';
 import type { StageReport } from '../../src/analysis/report.ts';
 import { coveredMs } from '../../src/analysis/total-saving.ts';
+import { formatDuration } from '../../src/analysis/units.ts';
 import { examineListPage, examineStagePage } from '../support/examine.ts';
 
 export interface Run {
@@ -16,18 +18,29 @@ export interface Run {
   stagesMs: number;
 }
 
+const PATIENCE_MS = 600_000;
+
+/** A Spark that hangs must fail the proof, not hold it up. */
+export const inTime = <T>(what: string, work: Promise<T>): Promise<T> =>
+  Promise.race([
+    work,
+    sleep(PATIENCE_MS, undefined, { ref: false }).then(() => {
+      throw new Error(`${what} took over ${formatDuration(PATIENCE_MS)}.`);
+    }),
+  ]);
+
 export class Lab {
   private constructor(readonly job: SparkJob) {}
 
   static async start(spark: SparkInstall, master: string, settings: Record<string, string>): Promise<Lab> {
     const job = await startJob(spark, join(ROOT, 'e2e', 'prove', 'driver.py'), { args: [master], settings });
-    await job.until('ready');
+    await inTime('Starting Spark', job.until('ready'));
     return new Lab(job);
   }
 
   ask(command: Record<string, string | undefined>): Promise<JobEvent> {
     this.job.tell(JSON.stringify(command));
-    return this.job.until('answer');
+    return inTime(`The job ${command.name}`, this.job.until('answer'));
   }
 
   /** Runs a case as it is, or with a snippet. */

@@ -59,6 +59,7 @@ class Proof {
   private readonly scala: ScalaSnippet[] = [];
   private readonly launchFlags = new Set<string>();
   private readonly tried = new Set<string>();
+  private lab?: Lab;
 
   constructor(
     private readonly spark: SparkInstall,
@@ -91,13 +92,33 @@ class Proof {
     }
   }
 
-  private async proveCase(launch: Launch, one: Case, labs: { current?: Lab }): Promise<void> {
-    if (!labs.current) {
-      labs.current = await Lab.start(this.spark, launch.master, launch.settings);
-      // On a cold JVM the first run would make any second one look like a saving.
-      if (!values.quick) await labs.current.run(one.name);
+  /** The Spark that is running, or a new one with these settings. */
+  private async labFor({ master, settings }: Launch, { name }: Case, flags: Record<string, string> = {}): Promise<Lab> {
+    if (!this.lab) {
+      this.lab = await Lab.start(this.spark, master, { ...settings, ...flags });
+      // A run on a cold JVM would make any other look like a saving.
+      if (!values.quick) await this.lab.run(name);
     }
-    const before = await labs.current.run(one.name);
+    return this.lab;
+  }
+
+  private async closeLab(): Promise<void> {
+    await this.lab?.job.stop();
+    this.lab = undefined;
+  }
+
+  /** A --conf snippet needs a Spark of its own. */
+  private async runWithFlags(launch: Launch, one: Case, fix: string, conf: string): Promise<Run> {
+    const flags = [...conf.matchAll(/--conf (\S+?)=(\S+)/g)].map(([, key, value]) => [key, value]);
+    await this.closeLab();
+    const after = await (await this.labFor(launch, one, Object.fromEntries(flags))).run(one.name, fix);
+    await this.closeLab();
+    return after;
+  }
+
+  private async proveCase(launch: Launch, one: Case): Promise<void> {
+    const lab = await this.labFor(launch, one);
+    const before = await lab.run(one.name);
     const finding = findingsIn(before).find(({ id }) => id === one.finding);
     if (!finding)
       return fail(
@@ -108,7 +129,7 @@ class Proof {
     const shown = (await readPanel(this.page)).findings.find((found) => found.finding === one.finding);
     await this.page.goto('about:blank');
     if (!shown) return fail(`${this.spark.version} ${one.name}`, 'the panel does not show the finding');
-    if (!before.error) await this.trySnippets(labs.current, one.name, shown);
+    if (!before.error) await this.trySnippets(lab, one.name, shown);
     for (const fix of one.fixes) {
       const label = `${this.spark.version} ${one.name} ${fix}`;
       const { pyspark, conf } = shown.fixes[fix] ?? {};
@@ -116,19 +137,9 @@ class Proof {
         fail(label, `the panel offers only ${Object.keys(shown.fixes).join(', ')}`);
         continue;
       }
-      if (!pyspark) await labs.current?.job.finish();
-      const flags = Object.fromEntries(
-        [...(conf ?? '').matchAll(/--conf (\S+?)=(\S+)/g)].map(([, key, value]) => [key, value]),
-      );
-      const lab: Lab =
-        pyspark && labs.current
-          ? labs.current
-          : await Lab.start(this.spark, launch.master, { ...launch.settings, ...flags });
-      const after = await lab.run(one.name, fix, pyspark);
-      if (!pyspark) {
-        await lab.job.finish();
-        labs.current = undefined;
-      }
+      const after = pyspark
+        ? await (await this.labFor(launch, one)).run(one.name, fix, pyspark)
+        : await this.runWithFlags(launch, one, fix, conf ?? '');
       const why = objection(one, finding, before, after);
       if (why) fail(label, `${why}\n${pyspark ?? conf}`);
       else console.log(row(one, fix, finding, before, after));
@@ -140,12 +151,11 @@ class Proof {
       `\nSpark ${this.spark.version}\n\n| Job | Finding | Fix | What it promised | Predicted saving | Measured |\n|---|---|---|---|---|---|`,
     );
     for (const launch of LAUNCHES) {
-      const labs: { current?: Lab } = {};
       const chosen = launch.cases.filter(({ name, quick }) =>
         positionals.length ? positionals.includes(name) : quick || !values.quick,
       );
-      for (const one of chosen) await this.proveCase(launch, one, labs);
-      await labs.current?.job.finish();
+      for (const one of chosen) await this.proveCase(launch, one);
+      await this.closeLab();
     }
     if (!this.tried.size) return fail(this.spark.version, 'no snippet was run');
     for (const [label, error] of await runScala(this.spark, this.scala, [...this.launchFlags])) fail(label, error);

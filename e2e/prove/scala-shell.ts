@@ -5,6 +5,7 @@ import { text } from 'node:stream/consumers';
 import { scratchDirectory } from '../../launcher/programs.ts';
 import { type SparkInstall, sparkEnvironment } from '../../launcher/spark-install.ts';
 import { spawnGroup } from '../../launcher/spark-process.ts';
+import { inTime } from './lab.ts';
 
 export interface ScalaSnippet {
   label: string;
@@ -61,7 +62,7 @@ export async function runScala(
     directory,
   );
   child.stdin.end([TIDY, ...script, ':quit', ''].join('\n'));
-  const output = await text(child.stdout);
+  const output = await inTime('spark-shell', text(child.stdout));
   await stop();
   return new Map(
     snippets.flatMap(({ label }, at): [string, string][] => {

@@ -185,8 +185,6 @@ def stall_once(rows: Iterable[int]) -> Iterable[int]:
 @case("straggler")
 class Straggler(Case):
     def inputs(self) -> Dict[str, Any]:
-        # Starts the Python workers, so that their start is not part of the run.
-        self.spark.sparkContext.range(16, numSlices=16).foreach(lambda _: time.sleep(0.2))
         return {"rdd": self.spark.sparkContext.range(2400, numSlices=24)}
 
     def faulty(self, rdd: Any) -> Any:
