@@ -1,10 +1,15 @@
+import type { Saving } from './finding.ts';
 import type { Profile } from './profile.ts';
+import { aroundEstimate } from './saving.ts';
 import { MIB } from './units.ts';
 
 /** Spark does not time spilling. Writing the data out and merging it back is taken to cost at most half a stage… */
 const MAX_SHARE = 0.5;
 /** …and no more than it would on a slow disk. */
 const SLOW_BYTES_PER_MS = (10 * MIB) / 1000;
+
+export const bySpillEnding = (costMs: number, wallMs: number): Saving =>
+  aroundEstimate(costMs, wallMs * MAX_SHARE, 'if the spill ends; Spark does not time it, so this is rough');
 
 /** An estimate of the wall-clock time that spilling took. */
 export function spillCostMs({ stage, volume, cores, wallMs = 0 }: Profile): number {

@@ -34,12 +34,11 @@ export async function withTasks(source: SparkSource, stage: Stage, needs: TaskNe
   if (!attempts) return stage;
   const ask = (name: string, query: TaskQuery): Promise<Task[] | undefined> =>
     source.rest(`${name} ${stageKey(stage)}`, (api) => api.tasks(stage, query));
-  const longest = (): Promise<Task[] | undefined> => slowestTasks(source, stage);
   const failuresAmong = (tasks: Task[] | undefined): Task[] | undefined =>
     tasks?.filter(({ status }) => status === 'failed');
 
   if (attempts < SLOWEST_COUNT) {
-    const all = await longest();
+    const all = await slowestTasks(source, stage);
     if (!all) return { ...stage, gap: 'The list of tasks could not be read.' };
     const slowest = slowestFirst(all);
     const spread = slowest.length ? spreadOf(slowest.map(({ metrics }) => metrics)) : undefined;
@@ -51,7 +50,7 @@ export async function withTasks(source: SparkSource, stage: Stage, needs: TaskNe
   if (needs.onEstimate && succeeded >= SLOW_SUMMARY_TASKS) {
     // Among so many tasks, the mean stands in for the median.
     const mean = Object.fromEntries(Object.entries(stage.totals).map(([metric, total]) => [metric, total / attempts]));
-    const slowest = slowestFirst((await longest()) ?? []);
+    const slowest = slowestFirst((await slowestTasks(source, stage)) ?? []);
     const max = slowest[0]?.metrics;
     if (max)
       needs.onEstimate({
@@ -77,6 +76,6 @@ export async function withTasks(source: SparkSource, stage: Stage, needs: TaskNe
   const spread = await source.rest(`spread ${stageKey(stage)}`, (api) => api.spread(stage));
   if (!spread) return { ...known, gap: 'The task summary could not be read.' };
   const longTail = (spread.max.runMs ?? 0) - (spread.median.runMs ?? 0) >= NOTICEABLE_MS;
-  const tasks = needs.always || longTail ? await longest() : undefined;
+  const tasks = needs.always || longTail ? await slowestTasks(source, stage) : undefined;
   return { ...known, spread, slowest: tasks && slowestFirst(tasks) };
 }

@@ -7,8 +7,8 @@ import type { Outlier } from '../tail.ts';
 import { formatBytes, formatCount, GIB, MIB, plural } from '../units.ts';
 import { advice } from './advice.ts';
 import { literal, sqlName } from './quote.ts';
-import { dataFrameCode, sessionSettings, sizeSetting } from './snippets.ts';
-import { type Target, targetCount } from './target.ts';
+import { dataFrameCode, recountCode, sessionSettings, sizeSetting } from './snippets.ts';
+import { growthOf, type Target, targetCount } from './target.ts';
 
 const scanOf = ({ fragment }: Profile): Scan | undefined => ofKind(fragment?.nodes ?? [], 'scan')[0]?.op;
 
@@ -24,10 +24,7 @@ export function repartitionAfterRead({ stage }: Profile, count: number, ...reaso
     id: `${method}-after-read`,
     title: `Call ${method}(${count}) straight after the read`,
     reasoning,
-    snippets: dataFrameCode(
-      (d) => [d.assign('fixed', 'df', `${method}(${count})`)],
-      `SELECT /*+ ${method.toUpperCase()}(${count}) */ * FROM df;`,
-    ),
+    snippets: recountCode(method, count),
   };
 }
 
@@ -50,11 +47,10 @@ const splitSize = (bytes: number, arithmetic: string): Fix => ({
 });
 
 export function readSplitFixes(profile: Profile, { count, sizing }: Target): Fix[] {
-  const { stage, config, volume } = profile;
+  const { stage, config } = profile;
   const scan = scanOf(profile);
-  const growth = sizing.bytes && volume.bytes ? sizing.bytes / volume.bytes : 1;
   // Splits are cut from whole files, of which a columnar read reports only the columns it needs.
-  const bytes = scan?.bytes === undefined ? sizing.bytes : scan.bytes * growth;
+  const bytes = scan?.bytes === undefined ? sizing.bytes : scan.bytes * growthOf(profile);
   if (count <= stage.tasks.total) {
     const openBytes = (scan?.files ?? 0) * (config.bytes('spark.sql.files.openCostInBytes') ?? 4 * MIB);
     const size = Math.min(2 * GIB, Math.max(128 * MIB, ((bytes ?? 0) + openBytes) / count));

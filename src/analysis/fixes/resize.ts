@@ -8,7 +8,7 @@ import { formatBytes, formatCount, MIB, plural } from '../units.ts';
 import { advice } from './advice.ts';
 import { literal, sqlNames } from './quote.ts';
 import { jdbcPartitions, readSplitFixes, repartitionAfterRead } from './read.ts';
-import { type Assignments, dataFrameCode, sessionSettings, sizeSetting } from './snippets.ts';
+import { type Assignments, dataFrameCode, rddCode, recountCode, sessionSettings, sizeSetting } from './snippets.ts';
 import type { Target } from './target.ts';
 
 const SET_IN_CODE = 'This Spark does not show settings made in code: if yours sets this one, change it there.';
@@ -101,16 +101,11 @@ function changeRepartition({ stage, fragment }: Profile, { count }: Target): Fix
 
 function replaceCoalesce({ stage }: Profile, { count }: Target): Fix[] {
   const now = stage.tasks.total;
-  const rewrite = (method: string, n: number): Fix['snippets'] =>
-    dataFrameCode(
-      (d) => [d.assign('fixed', 'df', `${method}(${n})`)],
-      `SELECT /*+ ${method.toUpperCase()}(${n}) */ * FROM df;`,
-    );
   const recount: Fix = {
     id: 'coalesce-count',
     title: `Change coalesce(${now}) to ${formatCount(count)}`,
     reasoning: [],
-    snippets: rewrite('coalesce', count),
+    snippets: recountCode('coalesce', count),
   };
   if (count < now) return [recount];
   return [
@@ -123,14 +118,14 @@ function replaceCoalesce({ stage }: Profile, { count }: Target): Fix[] {
       id: 'coalesce-to-repartition',
       title: `If you need ${plural(now, 'file')}, use repartition(${now})`,
       reasoning: ['Its shuffle lets the work before it use every core; only the write stays narrow.'],
-      snippets: rewrite('repartition', now),
+      snippets: recountCode('repartition', now),
     },
   ];
 }
 
 function rddCount({ origin, stage }: Profile, { count }: Target): Fix[] {
   if (origin === 'rdd-shuffle') {
-    const snippets = { pyspark: `fixed = rdd.groupByKey(${count})`, scala: `val fixed = rdd.groupByKey(${count})` };
+    const snippets = rddCode(`groupByKey(${count})`);
     const reasoning = [
       'reduceByKey, join, sortByKey and repartition take the count in the same way. No SQL setting applies to RDD code.',
     ];
@@ -139,13 +134,12 @@ function rddCount({ origin, stage }: Profile, { count }: Target): Fix[] {
     ];
   }
   const call = `${count < stage.tasks.total ? 'coalesce' : 'repartition'}(${count})`;
-  const snippets = { pyspark: `fixed = rdd.${call}`, scala: `val fixed = rdd.${call}` };
   return [
     {
       id: 'rdd-source-count',
       title: `Call ${call} straight after the read`,
       reasoning: ['No SQL setting applies to RDD code.'],
-      snippets,
+      snippets: rddCode(call),
     },
   ];
 }

@@ -5,6 +5,7 @@ import { columnsOf, ofKind } from '../plan.ts';
 import type { Profile } from '../profile.ts';
 import type { Outlier } from '../tail.ts';
 import { listOf } from '../units.ts';
+import { advice } from './advice.ts';
 import { aqeSplitFix } from './aqe-split.ts';
 import { DF, frameOf } from './frame.ts';
 import { hotFrom, piecesFor, SET_ASIDE, type SkewRemedy } from './hot-key.ts';
@@ -13,17 +14,14 @@ import { skewedAggregateFixes } from './skewed-aggregate.ts';
 import { skewedJoinRemedy } from './skewed-join.ts';
 import { skewedWindowFixes } from './skewed-window.ts';
 import { spreadWrite } from './skewed-write.ts';
-import { dataFrameCode } from './snippets.ts';
+import { rddCode, recountCode } from './snippets.ts';
 import { targetCount } from './target.ts';
 
 const dealEvenly = (count: number): Fix => ({
   id: 'round-robin',
   title: 'Repartition without the key',
   reasoning: ['Nothing in this stage needs a key’s rows together, so they can be dealt out evenly.'],
-  snippets: dataFrameCode(
-    (d) => [d.assign('fixed', 'df', `repartition(${count})`)],
-    `SELECT /*+ REPARTITION(${count}) */ * FROM df;`,
-  ),
+  snippets: recountCode('repartition', count),
   caveat: 'Not if your own code, in mapPartitions or foreachPartition, counts on that.',
 });
 
@@ -47,15 +45,11 @@ export function skewRemedy(profile: Profile, worst: Outlier): SkewRemedy {
   const frame = frameOf(profile);
   const shuffled = Boolean(stage.totals.shuffleReadBytes);
   if (!frame.view) {
-    const spread = {
-      pyspark: `fixed = rdd.repartition(${stage.tasks.total})`,
-      scala: `val fixed = rdd.repartition(${stage.tasks.total})`,
-    };
     const afterRead: Fix = {
       id: 'rdd-source-count',
       title: 'Repartition straight after the read',
       reasoning: ['The source’s partitions are uneven.'],
-      snippets: spread,
+      snippets: rddCode(`repartition(${stage.tasks.total})`),
     };
     return { evidence: [], fixes: [shuffled ? RDD_COMBINE : afterRead], frame };
   }
@@ -103,12 +97,11 @@ export function skewRemedy(profile: Profile, worst: Outlier): SkewRemedy {
     return remedy('a write', [spreadWrite(keys, pieces, hotFrom(worst), partitions)], write.id);
   if (exchange.op.by === 'range')
     return remedy('a sort', [
-      {
-        ...SET_ASIDE,
-        id: 'sort-key',
-        title: 'Add a column with many values to the sort key',
-        reasoning: ['Rows that compare equal stay in one partition.'],
-      },
+      advice(
+        'sort-key',
+        'Add a column with many values to the sort key',
+        'Rows that compare equal stay in one partition.',
+      ),
     ]);
   return remedy('a repartition', exchange.op.asker === 'operator' ? [SET_ASIDE] : [dealEvenly(partitions)]);
 }

@@ -82,3 +82,16 @@ export function dataFrameCode(write: (d: Dialect) => string[], sql?: string): Sn
 
 /** Deals a key's rows out over `count` values. Unlike `rand()`, a retried task gives each row the same one. */
 export const pieceOfRow = (count: number | string): string => `pmod(hash(*), ${count})`;
+
+/** `df` in this many partitions. */
+export const recountCode = (method: 'coalesce' | 'repartition', count: number): Snippets =>
+  dataFrameCode(
+    (d) => [d.assign('fixed', 'df', `${method}(${count})`)],
+    `SELECT /*+ ${method.toUpperCase()}(${count}) */ * FROM df;`,
+  );
+
+/** One call on an RDD, where both languages spell it alike. */
+export const rddCode = (call: string): Snippets => ({
+  pyspark: `fixed = rdd.${call}`,
+  scala: `val fixed = rdd.${call}`,
+});

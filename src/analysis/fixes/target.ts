@@ -24,9 +24,13 @@ const sizingOf = ({ sizing, volume, cores }: Profile): Sizing => ({
   cores: sizing.cores ?? cores,
 });
 
+/** How many times this run's data the user plans for. */
+export const growthOf = ({ sizing, volume }: Profile): number =>
+  sizing.bytes && volume.bytes ? sizing.bytes / volume.bytes : 1;
+
 /** The larger of size / target and a few tasks a core; the second only while tasks would still run for about a second. */
 export function targetCount(profile: Profile, atLeast = 1): Target {
-  const { limits, volume } = profile;
+  const { limits } = profile;
   const sizing = sizingOf(profile);
   const { bytes, cores } = sizing;
   const reasoning: string[] = [];
@@ -36,8 +40,7 @@ export function targetCount(profile: Profile, atLeast = 1): Target {
     counts.push(bySize);
     reasoning.push(`By size: ${formatBytes(bytes)} ÷ ${formatBytes(limits.targetBytes)} = ${formatCount(bySize)}.`);
   }
-  const growth = bytes && volume.bytes ? bytes / volume.bytes : 1;
-  const workMs = (overheadOf(profile)?.workMs ?? Number.POSITIVE_INFINITY) * growth;
+  const workMs = (overheadOf(profile)?.workMs ?? Number.POSITIVE_INFINITY) * growthOf(profile);
   const byWork = Math.max(atLeast, Math.floor(workMs / SECOND));
   if (cores) {
     const byCores = limits.tasksPerCore * cores;
@@ -65,12 +68,12 @@ const RESERVED_BYTES = 300 * MIB;
 
 /** Enough partitions for each to fill half of a task's execution memory. */
 export function countToFitMemory(profile: Profile): Target {
-  const { stage, config, volume, app } = profile;
+  const { stage, config, app } = profile;
   const sizing = sizingOf(profile);
   const now = stage.tasks.total;
   const slots = Math.max(0, ...(app.executors ?? []).map((executor) => executor.slots));
   const heap = heapOf(config);
-  const growth = sizing.bytes && volume.bytes ? sizing.bytes / volume.bytes : 1;
+  const growth = growthOf(profile);
   let wanted = Math.ceil(4 * now * growth);
   let reasoning = [
     `The memory a task has is unknown, so aim for a quarter of the size: ${formatCount(wanted)} partitions`,

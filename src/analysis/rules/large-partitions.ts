@@ -5,8 +5,8 @@ import { resizeFixes } from '../fixes/resize.ts';
 import { targetCount } from '../fixes/target.ts';
 import { READ_BYTES } from '../load.ts';
 import { describeOrigin } from '../origin.ts';
-import { aroundEstimate, noEstimate } from '../saving.ts';
-import { spillCostMs } from '../spill-cost.ts';
+import { noEstimate } from '../saving.ts';
+import { bySpillEnding, spillCostMs } from '../spill-cost.ts';
 import { timedTail } from '../tail-cost.ts';
 import { formatBytes, formatNumber, plural } from '../units.ts';
 
@@ -51,7 +51,7 @@ export const largePartitions: Rule = {
       headline: `${plural(stage.tasks.total, 'task')} read ${formatBytes(average)}${stage.tasks.total > 1 ? ' each' : ''}, ${formatNumber(average / limits.targetBytes)} times the target size${diskSpillBytes ? `, and spilled ${formatBytes(diskSpillBytes)} to disk` : ''}.`,
       stakeMs,
       saving: diskSpillBytes
-        ? aroundEstimate(stakeMs, wallMs / 2, 'if the spill ends; Spark does not time it, so this is rough')
+        ? bySpillEnding(stakeMs, wallMs)
         : noEstimate('Nothing spilled, so the gain is safety rather than time.'),
       evidence: [
         `The count was set by ${describeOrigin(profile.origin, stage, profile.config)}.`,

@@ -1,4 +1,4 @@
-import { found, NOTICEABLE_MS, passed, type Rule, severityOf, worked } from '../finding.ts';
+import { type Check, found, NOTICEABLE_MS, passed, type Rule, severityOf, worked } from '../finding.ts';
 import { hottestKeys, rowsPerPartition } from '../fixes/diagnostics.ts';
 import { skewRemedy } from '../fixes/skew.ts';
 import { formatAmount, READ_BYTES } from '../load.ts';
@@ -13,8 +13,9 @@ import { formatCount, formatDuration, formatNumber, plural } from '../units.ts';
 /** Among tasks of a few milliseconds, ratios mean nothing: less than this is not even a note. */
 const NOISE_MS = 250;
 
-function splitByAqe({ fragment }: Profile): number {
-  return sum(ofKind(fragment?.nodes ?? [], 'aqe-read').map(({ op }) => op.splitPartitions));
+function handledByAqe({ fragment }: Profile): Check | undefined {
+  const split = sum(ofKind(fragment?.nodes ?? [], 'aqe-read').map(({ op }) => op.splitPartitions));
+  return split ? worked(`Handled: AQE split ${plural(split, 'skewed partition')} of this join.`) : undefined;
 }
 
 export const skew: Rule = {
@@ -38,9 +39,9 @@ export const skew: Rule = {
     const multiplier = tail.heavy.length ? undefined : multiplyingJoin(profile.fragment, profile.stage, tail);
     const outliers = multiplier ? tail.unexplained : tail.heavy;
     const [worst] = outliers;
-    const split = splitByAqe(profile);
+    const handled = handledByAqe(profile);
     if (!worst || worst.runMs - tail.peerMs < NOISE_MS) {
-      if (split) return worked(`Handled: AQE split ${plural(split, 'skewed partition')} of this join.`);
+      if (handled) return handled;
       if (worst) return passed(`No task lost more than ${formatDuration(worst.runMs - tail.peerMs)} to its data.`);
       return passed(
         `No slow task had more data than its peers; the slowest took ${formatNumber(ratio(tail.maxMs, Math.max(1, tail.peerMs)))} times the median time.`,
@@ -55,8 +56,7 @@ export const skew: Rule = {
       : `read no more than the rest, but the join multiplied its input into ${formatCount(multiplier?.rows ?? 0)} rows,`;
     const oversized = profile.volume.taskBytes && (READ_BYTES.of(worst.metrics) ?? 0) > profile.limits.largeBytes;
     const severity = severityOf(stakeMs, wallMs, oversized && stakeMs >= NOTICEABLE_MS);
-    if (split && severity === 'info')
-      return worked(`Handled: AQE split ${plural(split, 'skewed partition')} of this join.`);
+    if (handled && severity === 'info') return handled;
     const remedy = skewRemedy(profile, worst);
     return found({
       severity,

@@ -4,8 +4,7 @@ import { frameOf } from '../fixes/frame.ts';
 import { moreHeap } from '../fixes/memory.ts';
 import { resizeFixes } from '../fixes/resize.ts';
 import { countToFitMemory } from '../fixes/target.ts';
-import { aroundEstimate } from '../saving.ts';
-import { spillCostMs } from '../spill-cost.ts';
+import { bySpillEnding, spillCostMs } from '../spill-cost.ts';
 import { timedTail } from '../tail-cost.ts';
 import { formatBytes, formatDuration } from '../units.ts';
 
@@ -36,7 +35,7 @@ export const spill: Rule = {
       severity: severityOf(stakeMs, wallMs),
       headline: `Tasks${size} did not fit in memory and spilled ${spilled}, at an estimated ${formatDuration(stakeMs)} of the stage’s ${formatDuration(wallMs)}.`,
       stakeMs,
-      saving: aroundEstimate(stakeMs, wallMs / 2, 'if the spill ends; Spark does not time it, so this is rough'),
+      saving: bySpillEnding(stakeMs, wallMs),
       evidence: memorySpillBytes ? [`In memory, the spilled rows took ${formatBytes(memorySpillBytes)}.`] : [],
       fixes: [...resizeFixes(profile, countToFitMemory(profile)), moreHeap(profile)],
       diagnostics: [rowsPerPartition(frameOf(profile))],
