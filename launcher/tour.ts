@@ -33,9 +33,9 @@ export async function tour(page: Page, url: string): Promise<void> {
   const overview = await visit(page, url, 'overview');
   for (const { stage, severity, finding, sentence } of alarmsOf(overview))
     console.log(printable(`  stage ${stage}  ${severity}  ${finding}  ${sentence}`));
-  // Every stage with an alarm, and the longest of the rest. A link that carries a warning is to a page that could hurt the driver.
+  // Every stage with an alarm, and the longest healthy one. A link that carries a warning is to a page that could hurt the driver.
   await page
-    .locator('#stagelight .foot .stage-line')
+    .locator('#stagelight .foot .stage-line:has(> summary .chip.ok)')
     .first()
     .evaluate((line: HTMLDetailsElement) => line.toggleAttribute('open', true), undefined, { timeout: 500 })
     .catch(() => undefined);
