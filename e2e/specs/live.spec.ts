@@ -9,7 +9,7 @@ import { type SparkJob, startJob } from '../../launcher/spark-job.ts';
 import { stagelight } from '../support/command.ts';
 import { asAttempt, asUnfinished, plainEventLog } from '../support/event-logs.ts';
 import { startHistoryServer } from '../support/history-server.ts';
-import { obtainNginx, sparkForTests, TESTED_LINES } from '../support/needs.ts';
+import { DEMO_LINES, obtainNginx, sparkForTests } from '../support/needs.ts';
 import { DATABRICKS_PAGE, PREFIXES, startNginx } from '../support/nginx.ts';
 import { type Relay, startProxy } from '../support/proxy.ts';
 import { copied, expect, photograph, stagePath, test, violations, visit } from '../support/test.ts';
@@ -20,7 +20,7 @@ const idsIn = (shown) =>
     .map(({ finding }) => finding)
     .sort();
 
-for (const line of TESTED_LINES) {
+for (const line of DEMO_LINES) {
   test.describe(`Spark ${line}`, () => {
     test.describe.configure({ mode: 'serial' });
     let spark: SparkInstall | undefined;
@@ -175,41 +175,42 @@ for (const line of TESTED_LINES) {
       expect(code).toBe(1);
     });
 
-    test('it works through nginx, at each platform’s address', async ({ page }) => {
-      test.skip(line !== '4.1', 'One Spark is enough for this.');
-      const program = obtainNginx();
-      test.skip(!program, 'nginx is missing.');
-      const nginx = await startNginx(program, server.origin);
-      const origin = nginx.origin.replace('127.0.0.1', 'gateway.test');
-      try {
-        await page.goto(`${origin}${PREFIXES.login}/stages/`);
-        await expect(page.locator('#stagelight')).toHaveCount(0);
-        await page.getByRole('link', { name: 'Sign in' }).click();
-        for (const name of ['login', 'yarn', 'knox', 'ingress', 'jupyterhub']) {
-          const list = await visit(page, `${origin}${PREFIXES[name]}/stages/`);
-          expect([name, idsIn(list), list.problems]).toEqual([name, PLANTED, '']);
-          const link = await page.locator(`[id="line-${stageOf.skew}"] a[data-stage-link]`).getAttribute('href');
-          expect(link).toBe(origin + PREFIXES[name] + stagePath(stageOf.skew));
-          const stage = await visit(page, link);
-          expect([name, idsIn(stage), stage.problems]).toEqual([name, ['skew'], '']);
+    // One Spark is enough for this.
+    if (line === '4.1')
+      test('it works through nginx, at each platform’s address', async ({ page }) => {
+        const program = obtainNginx();
+        test.skip(!program, 'nginx is missing.');
+        const nginx = await startNginx(program, server.origin);
+        const origin = nginx.origin.replace('127.0.0.1', 'gateway.test');
+        try {
+          await page.goto(`${origin}${PREFIXES.login}/stages/`);
+          await expect(page.locator('#stagelight')).toHaveCount(0);
+          await page.getByRole('link', { name: 'Sign in' }).click();
+          for (const name of ['login', 'yarn', 'knox', 'ingress', 'jupyterhub']) {
+            const list = await visit(page, `${origin}${PREFIXES[name]}/stages/`);
+            expect([name, idsIn(list), list.problems]).toEqual([name, PLANTED, '']);
+            const link = await page.locator(`[id="line-${stageOf.skew}"] a[data-stage-link]`).getAttribute('href');
+            expect(link).toBe(origin + PREFIXES[name] + stagePath(stageOf.skew));
+            const stage = await visit(page, link);
+            expect([name, idsIn(stage), stage.problems]).toEqual([name, ['skew'], '']);
+          }
+
+          await page.goto(origin + DATABRICKS_PAGE);
+          const framed = await readPanel(page.frameLocator('#sparkui-iframe'));
+          expect([idsIn(framed), framed.problems]).toEqual([PLANTED, '']);
+
+          const blocked = await visit(page, origin + PREFIXES.restBlocked + stagePath(stageOf.skew));
+          expect([blocked.state, blocked.verdict]).toEqual(['ready', 'unknown']);
+          expect(blocked.headline).toContain('skew or a straggler');
+          expect(blocked.problems).toContain('HTTP 403');
+          await photograph(page, 'rest-blocked');
+          expect(
+            idsIn(await visit(page, origin + PREFIXES.restBlocked + stagePath(stageOf['large-partitions']))),
+          ).toEqual(['large-partitions']);
+        } finally {
+          await nginx.stop();
         }
-
-        await page.goto(origin + DATABRICKS_PAGE);
-        const framed = await readPanel(page.frameLocator('#sparkui-iframe'));
-        expect([idsIn(framed), framed.problems]).toEqual([PLANTED, '']);
-
-        const blocked = await visit(page, origin + PREFIXES.restBlocked + stagePath(stageOf.skew));
-        expect([blocked.state, blocked.verdict]).toEqual(['ready', 'unknown']);
-        expect(blocked.headline).toContain('skew or a straggler');
-        expect(blocked.problems).toContain('HTTP 403');
-        await photograph(page, 'rest-blocked');
-        expect(
-          idsIn(await visit(page, origin + PREFIXES.restBlocked + stagePath(stageOf['large-partitions']))),
-        ).toEqual(['large-partitions']);
-      } finally {
-        await nginx.stop();
-      }
-    });
+      });
 
     test('a History Server gives the same verdicts for an attempt, and calls no unfinished stage stuck', async ({
       page,

@@ -2,8 +2,10 @@
 import { aptInstall, findProgram } from '../../launcher/programs.ts';
 import { obtainSpark, SPARK_LINES, type SparkInstall, type SparkLine } from '../../launcher/spark-install.ts';
 
-export const TESTED_LINES: SparkLine[] =
-  process.env.npm_lifecycle_event === 'test:versions' ? SPARK_LINES : ['3.5', '4.1'];
+const ALL_VERSIONS = process.env.npm_lifecycle_event === 'test:versions';
+export const TESTED_LINES: SparkLine[] = ALL_VERSIONS ? SPARK_LINES : ['3.5', '4.1'];
+/** The demo job takes minutes, so `npm test` runs it on one Spark, and shorter jobs on the other. */
+export const DEMO_LINES: SparkLine[] = ALL_VERSIONS ? SPARK_LINES : ['4.1'];
 
 function demanded<T>(name: string, found: T | undefined): T | undefined {
   if (!found && process.env.CI)
