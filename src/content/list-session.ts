@@ -15,7 +15,7 @@ import { breathe, mapInSlices } from '../spark/breathe.ts';
 import { SparkError } from '../spark/client.ts';
 import { readJobRows } from '../spark/page/jobs.ts';
 import { operatorBoxes, planGraph } from '../spark/page/query-page.ts';
-import { readStageRows } from '../spark/page/stage-list.ts';
+import { readStageRowsInSlices } from '../spark/page/stage-list.ts';
 import { follower } from './follow.ts';
 import { type BadgeRow, badgeRow, drawBadges } from './list-badges.ts';
 import { listWatcher } from './list-watch.ts';
@@ -107,7 +107,7 @@ export function listSession(context: PageContext, page: Exclude<PageRef, { kind:
     async load() {
       await breathe();
       for (const { id, cell } of page.kind === 'jobs' ? readJobRows(document) : []) jobRows.set(id, badgeRow(cell));
-      const stageRows = readStageRows(document, source.knownApp.live);
+      const stageRows = await readStageRowsInSlices(document, source.knownApp.live);
       rows.push(...jobRows.values(), ...stageRows.map(({ stage, cell }) => badgeRow(cell, [stage])));
       await breathe();
       await surveyPage(source, page, judge, {
@@ -116,6 +116,7 @@ export function listSession(context: PageContext, page: Exclude<PageRef, { kind:
           survey = listed;
           await tieJobsToStages(listed);
           await mapInSlices(rows, (row) => drawBadges([row], badgeOf, open));
+          await breathe();
           update();
           // What is running comes first: someone may have been paged for it.
           const running = listed.roster.stages.filter(({ status }) => status === 'running');

@@ -7,11 +7,22 @@ import { markOutliers } from '../panel/marks.ts';
 import { breathe } from '../spark/breathe.ts';
 import { SparkError } from '../spark/client.ts';
 import { readStagePage } from '../spark/page/stage-page.ts';
-import { metricCells, tablesContainer } from '../spark/page/task-tables.ts';
+import { drawingTables, metricCells, tablesContainer } from '../spark/page/task-tables.ts';
 import { follower } from './follow.ts';
 import { onRedraw, type PageContext, type PageSession } from './page-session.ts';
 
 const isOpen = ({ status }: Stage): boolean => status === 'running' || status === 'pending';
+
+const SPARK_FIRST_MS = 600;
+const GLANCE_MS = 10;
+
+/** Leaves the main thread to Spark until its tables are drawn, unless they are slow. Our requests are already out. */
+async function afterSparksTables(): Promise<void> {
+  const until = performance.now() + SPARK_FIRST_MS;
+  await breathe();
+  while (drawingTables(document) && performance.now() < until)
+    await new Promise((resume) => setTimeout(resume, GLANCE_MS));
+}
 
 export function stageSession(context: PageContext, ref: StageRef): PageSession {
   const { source, signal, judge, update } = context;
@@ -61,7 +72,7 @@ export function stageSession(context: PageContext, ref: StageRef): PageSession {
 
   return {
     async load() {
-      await breathe();
+      await afterSparksTables();
       const { seed, listed } = await scrape();
       await breathe();
       // An early verdict is a courtesy: whatever stops it will stop the final one too, and be reported there.

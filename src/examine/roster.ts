@@ -2,7 +2,7 @@
 import { type Stage, stageKey } from '../analysis/model.ts';
 import { sum } from '../analysis/stats.ts';
 import type { PageRef } from '../spark/address.ts';
-import { readStageCounts, readStageRows } from '../spark/page/stage-list.ts';
+import { readStageCounts, readStageRowsInSlices } from '../spark/page/stage-list.ts';
 import type { SparkSource } from '../spark/source.ts';
 import { jobFromRest, type StageClues } from './stage.ts';
 
@@ -29,7 +29,10 @@ const merged = (...lists: (Stage[] | undefined)[]): Stage[] => [
 
 async function wholeApplication(source: SparkSource, open: Document | undefined): Promise<Roster | undefined> {
   const live = await source.live();
-  const onPage = open && { stages: readStageRows(open, live).map(({ stage }) => stage), counts: readStageCounts(open) };
+  const onPage = open && {
+    stages: (await readStageRowsInSlices(open, live)).map(({ stage }) => stage),
+    counts: readStageCounts(open),
+  };
   const first = onPage ?? (await source.longestStages());
   if (!first) return undefined;
   const { held, evicted } = first.counts;

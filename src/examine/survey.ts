@@ -8,6 +8,7 @@ import type { StageReport } from '../analysis/report.ts';
 import { sum } from '../analysis/stats.ts';
 import { totalSaving } from '../analysis/total-saving.ts';
 import type { PageRef } from '../spark/address.ts';
+import { breathe } from '../spark/breathe.ts';
 import { SparkError } from '../spark/client.ts';
 import type { SparkSource } from '../spark/source.ts';
 import { type Roster, ran, rosterOf } from './roster.ts';
@@ -70,6 +71,8 @@ export class Survey {
       if (this.started.has(stageKey(stage))) continue;
       if (client.remaining < REQUESTS_PER_STAGE || client.stopped) return;
       this.started.add(stageKey(stage));
+      // The last step has just drawn the panel.
+      await breathe();
       await this.record(await examineStage(this.source, stage, { listed: stage, jobOf: this.roster.jobOf }));
       onStep?.();
     }

@@ -1,4 +1,4 @@
-const SLICE_MS = 12;
+const SLICE_MS = 8;
 
 /** Ends the current task on the main thread, so that the page can draw and take input. */
 export const breathe = (): Promise<void> =>

@@ -3,6 +3,7 @@
 import { withoutFrames } from '../../analysis/failures.ts';
 import type { Stage, StageRef, StageStatus } from '../../analysis/model.ts';
 import { sum } from '../../analysis/stats.ts';
+import { mapInSlices } from '../breathe.ts';
 import { parseDuration, parseNumber } from '../values.ts';
 import { readMetrics } from './columns.ts';
 import { factsOf, factValue, type Row, rowsOf, textOf } from './dom.ts';
@@ -54,17 +55,27 @@ function stageOf(row: Row, ref: StageRef, status: StageStatus): Stage {
   };
 }
 
-export function readStageRows(page: Document, live: boolean): StageRow[] {
+type Listed = [row: Row, status: StageStatus];
+
+function listedRows(page: Document, live: boolean): Listed[] {
   const skippedAsPending = !factsOf(page).has('Pending Stages');
   return TABLES.flatMap(([id, listed]) => {
     const status =
       listed === 'running' && !live ? 'unfinished' : listed === 'pending' && skippedAsPending ? 'skipped' : listed;
-    return [...page.querySelectorAll(`table#${id}`)].flatMap(rowsOf).flatMap((row) => {
-      const [ref, cell] = [refOf(row), row.cells.get('Stage Id') ?? row.element.cells[0]];
-      return ref && cell ? [{ stage: stageOf(row, ref, status), cell }] : [];
-    });
+    return [...page.querySelectorAll(`table#${id}`)].flatMap(rowsOf).map((row): Listed => [row, status]);
   });
 }
+
+function readRow([row, status]: Listed): StageRow[] {
+  const [ref, cell] = [refOf(row), row.cells.get('Stage Id') ?? row.element.cells[0]];
+  return ref && cell ? [{ stage: stageOf(row, ref, status), cell }] : [];
+}
+
+export const readStageRows = (page: Document, live: boolean): StageRow[] => listedRows(page, live).flatMap(readRow);
+
+/** For the open page, where the user may have asked for thousands of rows. */
+export const readStageRowsInSlices = async (page: Document, live: boolean): Promise<StageRow[]> =>
+  (await mapInSlices(listedRows(page, live), readRow)).flat();
 
 export interface StageCounts {
   active: number;
