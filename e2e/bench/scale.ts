@@ -12,6 +12,7 @@ import { figure, medianOf, ratioFigure, section } from './figures.ts';
 import { type Cost, cost, timings } from './page-load.ts';
 
 const MAKER = join(ROOT, '..', 'shared', 'scale', 'make.py');
+const WARM_UP_LOADS = 10;
 const RETAINED = [
   'spark.ui.retainedTasks',
   'spark.ui.retainedStages',
@@ -46,7 +47,36 @@ export async function benchScale(spark: SparkInstall): Promise<void> {
     `${listPath(name)}stage/?id=${planted[`scale-${name}`].stageId}&attempt=0`;
   for (const name of Object.keys(planted)) await (await fetch(`${server.origin}/history/${name}/jobs/`)).text();
 
+  // A JVM that is still compiling takes the cores that the browser needs.
+  await repeat(WARM_UP_LOADS, () => timings(us, server.origin + stagePath('stages-1k'), true));
+
   section('Scale');
+  for (const [name, path, count, most] of [
+    ['Small stage', stagePath('stages-1k'), 31, 1.2],
+    ['200,000 tasks', stagePath('tasks-200k'), 3, 0.25],
+  ] as const) {
+    const url = server.origin + path;
+    const runs = await repeat(count, async () => ({
+      without: await timings(plain, url, false),
+      with: await timings(us, url, true),
+    }));
+    const tablesMs = medianOf(runs, (run) => run.without.tablesMs);
+    ratioFigure(
+      `${name}: our first verdict / Spark’s tables without us`,
+      medianOf(runs, (run) => run.with.verdictMs),
+      tablesMs,
+      'ms',
+      most,
+    );
+    ratioFigure(
+      `${name}: Spark’s tables with us / without`,
+      medianOf(runs, (run) => run.with.tablesMs),
+      tablesMs,
+      'ms',
+      1.1,
+    );
+  }
+
   const costs = new Map<string, Cost[]>();
   for (const [name, path] of [
     ['20,000 tasks', stagePath('tasks-20k')],
@@ -55,7 +85,7 @@ export async function benchScale(spark: SparkInstall): Promise<void> {
     ['10,000 stages', listPath('stages-10k')],
   ] as const) {
     const { heapBytes: sparksOwn } = await cost(plain, relay, path, false);
-    const runs = await repeat(3, () => cost(us, relay, path));
+    const runs = await repeat(5, () => cost(us, relay, path));
     costs.set(
       name,
       runs.map((run) => ({ ...run, heapBytes: run.heapBytes - sparksOwn })),
@@ -83,31 +113,5 @@ export async function benchScale(spark: SparkInstall): Promise<void> {
     ratioFigure(`Our heap, ${more} / ${fewer}`, of(more, 'heapBytes') / 1e6, of(fewer, 'heapBytes') / 1e6, 'MB', 2);
   }
   for (const name of costs.keys()) figure(`${name}: our longest task, in ms`, of(name, 'longestMs'), 50);
-
-  for (const [name, path, count, most] of [
-    ['Small stage', stagePath('stages-1k'), 11, 1.2],
-    ['200,000 tasks', stagePath('tasks-200k'), 3, 0.25],
-  ] as const) {
-    const url = server.origin + path;
-    const runs = await repeat(count, async () => ({
-      without: await timings(plain, url, false),
-      with: await timings(us, url, true),
-    }));
-    const tablesMs = medianOf(runs, (run) => run.without.tablesMs);
-    ratioFigure(
-      `${name}: our first verdict / Spark’s tables without us`,
-      medianOf(runs, (run) => run.with.verdictMs),
-      tablesMs,
-      'ms',
-      most,
-    );
-    ratioFigure(
-      `${name}: Spark’s tables with us / without`,
-      medianOf(runs, (run) => run.with.tablesMs),
-      tablesMs,
-      'ms',
-      1.1,
-    );
-  }
   await Promise.all([us.close(), plain.close(), relay.stop(), server.stop()]);
 }
