@@ -69,7 +69,8 @@ for (const line of DEMO_LINES) {
     test('each stage’s page gives its cause and a fix, within 12 requests', async ({ page }) => {
       const remedies = {
         skew: /salt/,
-        'large-partitions': /shuffle\.partitions/,
+        // Spark 3.0's plan does not say whether repartition() was given a count, so the fix gives it one.
+        'large-partitions': line === '3.0' ? /repartition\(\d+, F\.col/ : /shuffle\.partitions/,
         'tiny-partitions': /shuffle\.partitions/,
       };
       for (const finding of PLANTED) {
@@ -92,7 +93,7 @@ for (const line of DEMO_LINES) {
     });
 
     test('Copy works on plain http, in the language of the open tab', async ({ page }) => {
-      await visit(page, relay.named + stagePath(stageOf['large-partitions']));
+      await visit(page, relay.named + stagePath(stageOf['tiny-partitions']));
       expect(await page.evaluate('navigator.clipboard')).toBeUndefined();
       await page.getByRole('tab', { name: 'SQL' }).first().click();
       expect(await copied(page, 'Copy')).toMatch(/^SET spark\.sql\.shuffle\.partitions = \d+;$/);
