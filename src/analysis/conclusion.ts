@@ -4,10 +4,13 @@ import { sizeBand } from './limits.ts';
 import { ofKind } from './plan.ts';
 import type { Profile } from './profile.ts';
 import type { Conclusion } from './report.ts';
-import { clip, formatBytes, formatDuration, formatPercent, plural, SECOND } from './units.ts';
+import { swollenJoin } from './tail.ts';
+import { clip, formatBytes, formatCount, formatDuration, formatPercent, plural, SECOND } from './units.ts';
 
 /** From here a healthy stage is slow enough that someone came to ask why. */
 const SLOW_MS = 10 * SECOND;
+/** A task that outlasts the median by this share of the stage held it up, even if no rule finds it worth an alarm. */
+const HELD_UP_SHARE = 0.25;
 
 function waiting({ stage }: Profile): string[] {
   const { submittedAt, firstLaunchAt } = stage;
@@ -35,14 +38,19 @@ function whereTimeWent({ stage, fragment }: Profile): string[] {
         : `Tasks were on the JVM’s CPU only ${share} of the time: look at the source, Python workers or calls to other services.`,
     );
   }
-  if (ofKind(fragment?.nodes ?? [], 'join').some(({ op }) => op.strategy === 'shuffle')) {
+  const rows = swollenJoin(fragment, stage)?.rows;
+  if (rows) {
+    leads.unshift(
+      `Its join made ${formatCount(rows)} rows, far more than it read: look for keys that repeat on both sides.`,
+    );
+  } else if (ofKind(fragment?.nodes ?? [], 'join').some(({ op }) => op.strategy === 'shuffle')) {
     leads.push('It joins by shuffle: filtering or aggregating before the join leaves less to sort.');
   }
   return leads.length ? leads : ['Look next at the join strategy, the source and the work per row.'];
 }
 
 function healthy(profile: Profile, wallMs: number, checks: Check[]): Omit<Conclusion, 'verdict'> {
-  const { stage, volume, limits } = profile;
+  const { stage, volume, limits, tail } = profile;
   const tasks = plural(stage.tasks.total, 'task');
   const took = formatDuration(wallMs);
   if (wallMs < NOTICEABLE_MS)
@@ -58,6 +66,12 @@ function healthy(profile: Profile, wallMs: number, checks: Check[]): Omit<Conclu
     size === undefined
       ? ''
       : ` of ${formatBytes(size)}${sizeBand(size, limits) === 'right' ? ', the right size,' : ''}`;
+  if (tail && tail.maxMs - tail.peerMs >= Math.max(NOTICEABLE_MS, wallMs * HELD_UP_SHARE))
+    return {
+      label: 'OK',
+      headline: `No alarm: ${tasks}${sized} ran in ${took}, though the slowest took ${formatDuration(tail.maxMs)} against a median of ${formatDuration(tail.peerMs)}.`,
+      leads: whereTimeWent(profile),
+    };
   const summary = `${tasks}${sized} ran in ${took}, and none held the stage up.`;
   if (wallMs < SLOW_MS) return { label: 'OK', headline: summary, leads: [] };
   return { label: 'OK', headline: `Partitioning is not the problem: ${summary}`, leads: whereTimeWent(profile) };

@@ -4,7 +4,7 @@ import { judgeStage } from './judge.ts';
 import { DEFAULT_POLICY } from './limits.ts';
 import { METRICS } from './model.ts';
 import { rankStages } from './ranking.ts';
-import { evidence, judged, shuffled, times } from './testing/cases.ts';
+import { evidence, exchange, join, judged, scan, shuffled, times } from './testing/cases.ts';
 
 const even = times(200, shuffled(128, 30));
 const skewed = (seconds: number, id: number) =>
@@ -17,6 +17,22 @@ test('a slow, even, well-sized stage is told that partitioning is not its proble
     expect.stringMatching(/^Partitioning is not the problem: 200 tasks of 128 MiB/),
   ]);
   expect(leads[0]).toContain('only 7%');
+});
+
+test('a slow task under the skew ratio raises no alarm, but is not denied', () => {
+  const withSlowest = (seconds: number, rows: number) =>
+    judged({
+      tasks: [...times(7, shuffled(100, 20)), shuffled(100, seconds)],
+      plan: { ...join(exchange(scan('a'), 400), exchange(scan('b'), 400)), rows },
+    });
+  expect(withSlowest(45, 9e7)).toMatchObject({
+    verdict: 'ok',
+    headline: expect.stringMatching(/^No alarm: .* the slowest took 45 s against a median of 20 s\.$/),
+    leads: expect.arrayContaining([expect.stringContaining('Its join made 90 M rows')]),
+  });
+  const nearMiss = withSlowest(26, 7e7);
+  expect(nearMiss.headline).toContain('none held the stage up');
+  expect(nearMiss.leads.join()).not.toContain('Its join made');
 });
 
 test.each(['skipped', 'pending', 'running', 'unfinished'])('a %s stage is never called healthy', (status) => {

@@ -104,6 +104,11 @@ export function worstOf(outliers: Outlier[]): Outlier[] {
 /** A join's output must be this many times the stage's input before it is blamed for a slow task. */
 const MULTIPLIES = 10;
 
+export function swollenJoin(fragment: Fragment | undefined, stage: Stage): NodeOf<'join'> | undefined {
+  const read = READ_RECORDS.of(stage.totals);
+  return read ? ofKind(fragment?.nodes ?? [], 'join').find(({ rows = 0 }) => rows >= MULTIPLIES * read) : undefined;
+}
+
 /**
  * A join that multiplies one key's rows, then aggregates them, shows no skew in any task metric.
  * It shows as a task busy on the CPU, and in the plan as far more rows than went in.
@@ -113,7 +118,5 @@ export function multiplyingJoin(
   stage: Stage,
   { unexplained: [worst] }: Tail,
 ): NodeOf<'join'> | undefined {
-  if (!worst || (worst.metrics.cpuMs ?? 0) < worst.runMs / 2) return undefined;
-  const read = READ_RECORDS.of(stage.totals);
-  return read ? ofKind(fragment?.nodes ?? [], 'join').find(({ rows = 0 }) => rows >= MULTIPLIES * read) : undefined;
+  return worst && (worst.metrics.cpuMs ?? 0) >= worst.runMs / 2 ? swollenJoin(fragment, stage) : undefined;
 }
