@@ -216,7 +216,10 @@ const KNOBS: Record<Origin, (profile: Profile, target: Target) => Fix[]> = {
 };
 
 export function resizeFixes(profile: Profile, target: Target): Fix[] {
+  // Where an operator needs one partition, no count applies.
   return KNOBS[profile.origin](profile, target).map((fix, index) =>
-    index ? fix : { ...fix, reasoning: [...target.reasoning, ...fix.reasoning], sizing: target.sizing },
+    index || profile.origin === 'single'
+      ? fix
+      : { ...fix, reasoning: [...target.reasoning, ...fix.reasoning], sizing: target.sizing },
   );
 }

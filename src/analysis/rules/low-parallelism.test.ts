@@ -37,6 +37,13 @@ test.each([
   expect(judged({ tasks: [task], plan }).fixIds[0]).toBe(id),
 );
 
+test('a window without keys is given no partition count, which could not help it', () => {
+  const single = exchange(scan('t'), 300, { by: 'single', keys: [], count: 1 });
+  const plan = node('Window', { kind: 'window', keys: [], order: [] }, single);
+  const [fix] = judged({ tasks: [shuffled(300, 90)], plan }).lead.fixes;
+  expect([fix.sizing, fix.reasoning]).toEqual([undefined, [expect.stringMatching(/^A window without keys/)]]);
+});
+
 test('near miss: nearly every core is used', () =>
   expect(judged({ tasks: times(7, scanned(100, 3000)) }).verdict).toBe('ok'));
 
