@@ -22,6 +22,14 @@ test('the JSON holds only what its schema names, and no credential', () => {
   expect(findingsJson(findings)).not.toMatch(/hunter2|alarms|sizing/);
 });
 
+test('a stage that is still running is named, though it has no finding', () => {
+  const tasks = { total: 20, succeeded: 19, running: 1, failed: 0, killed: 0 };
+  const running = judged({ tasks: times(19, shuffled(100, 2)), stage: { id: 18, status: 'running', tasks } });
+  const { scope } = findingsOf({ app: { name: 'etl' }, ranking, quiet: [running], problems: [] });
+  expect(scope).toContain('Stage 18 is still running, with 19 of 20 tasks done');
+  expect(findings.scope).toBe(ranking.scope);
+});
+
 test('in Markdown, Spark’s text is one line with no markup or mention of its own', () => {
   expect(findingsMarkdown(findings)).toContain(
     '## Warning: Large partitions in stage 7.0 (\\# \\@all \\<b\\>x\\</b\\> \\| token=…)\n',

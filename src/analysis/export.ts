@@ -5,7 +5,7 @@ import { type Application, stageKey } from './model.ts';
 import type { Ranking } from './ranking.ts';
 import { markdownCode, markdownText, redact } from './redact.ts';
 import type { StageReport } from './report.ts';
-import { capitalise, formatRange } from './units.ts';
+import { capitalise, formatCount, formatRange, plural } from './units.ts';
 
 const Range = z.object({ lowMs: z.number(), highMs: z.number() });
 
@@ -52,8 +52,15 @@ export interface Surveyed {
   problems: string[];
 }
 
+/** Findings cover finished tasks only, so a stuck stage could otherwise go unmentioned. */
+const stillRunning = ({ stage: { id, status, tasks } }: StageReport): string =>
+  status === 'running'
+    ? ` Stage ${id} is still running, with ${formatCount(tasks.succeeded)} of ${plural(tasks.total, 'task')} done: if it seems stuck, the panel on its page says why.`
+    : '';
+
 export function findingsOf({ app, ranking, quiet, problems }: Surveyed): Findings {
-  const findings = [...ranking.alarms, ...quiet].flatMap(({ stage, findings: own }) =>
+  const reports = [...ranking.alarms, ...quiet];
+  const findings = reports.flatMap(({ stage, findings: own }) =>
     own.map((finding) => ({
       ...finding,
       stage: stageKey(stage),
@@ -68,6 +75,7 @@ export function findingsOf({ app, ranking, quiet, problems }: Surveyed): Finding
     format: 'stagelight-findings',
     version: 1,
     application: app,
+    scope: ranking.scope + reports.map(stillRunning).join(''),
     problems,
     findings,
   });
