@@ -81,7 +81,7 @@ export const LAUNCHES: Launch[] = [
       quick(proof('skewed-join', 'skew', SLOWEST, 'aqe-skew-join', 'broadcast-hint', 'salt-join')),
       proof('skewed-join-then-group', 'skew', SLOWEST, 'aqe-skew-join'),
       proof('null-keys-odd-names', 'skew', SLOWEST, 'broadcast-hint', 'salt-join', 'nulls-apart'),
-      quick(proof('skewed-row-number', 'skew', SLOWEST, 'window-in-slices')),
+      proof('skewed-row-number', 'skew', SLOWEST, 'window-in-slices'),
       proof('skewed-running-sum', 'skew', SLOWEST, 'window-in-slices'),
       proof('skewed-window-total', 'skew', SLOWEST, 'window-to-join'),
       proof('repartition-then-aggregate', 'skew', SLOWEST, 'aggregate-first'),
