@@ -114,10 +114,11 @@ export class StageTally {
     tasks.running -= 1;
     this.launch(task.launchedAt);
     const series = task.status === 'success' ? this.open?.series : undefined;
-    // `metricsOf` writes them in the order of METRICS, and a list is several times faster to walk than their names.
-    const values = Object.values(task.metrics) as (number | undefined)[];
-    for (let at = 0; at < values.length; at += 1) {
-      const value = values[at];
+    // `metricsOf` writes them in the order of METRICS, and `for…in` is several times faster than looking up their names.
+    let at = -1;
+    for (const metric in task.metrics) {
+      const value = task.metrics[metric as keyof Metrics];
+      at += 1;
       if (value === undefined) continue;
       if (series) series[at]?.add(value);
       else this.totals[at] = (this.totals[at] ?? 0) + value;

@@ -85,8 +85,9 @@ function statusOf(reason: unknown): Task['status'] {
   return reason === 'TaskKilled' || reason === 'TaskCommitDenied' ? 'killed' : 'failed';
 }
 
-const SUCCESS = '"Reason":"Success"';
-const LIST_START = '"Accumulables":[';
+// Neither starts with its quote: a search is much faster for a first character that is rare.
+const SUCCESS = 'Reason":"Success"';
+const LIST_START = 'Accumulables":[';
 const LIST_END = ']},"Task ';
 /** A SQL metric's value is a string. The task's own metrics, which the list repeats, are numbers. */
 const UPDATE = /\{"ID":(\d+),(?:"Name":"[^"]*",)?"Update":"(\d+)"/g;

@@ -7,6 +7,8 @@ interface Slot {
   holder: Holder;
   key: string;
   read(text: string): unknown;
+  /** What the holder's value was last read from. */
+  text?: string;
 }
 
 const VALUES: Record<string, [pattern: string, read: Slot['read']]> = {
@@ -35,7 +37,12 @@ export class Template {
     const found = this.pattern?.exec(text);
     if (found) {
       let at = 0;
-      for (const { holder, key, read } of this.slots) holder[key] = read(found[++at] as string);
+      for (const slot of this.slots) {
+        const given = found[++at] as string;
+        if (given === slot.text) continue;
+        slot.text = given;
+        slot.holder[slot.key] = slot.read(given);
+      }
       return this.value;
     }
     const value: unknown = JSON.parse(text);
