@@ -24,7 +24,10 @@ test('Firefox gives the verdicts, copies a fix, and pins a run', async ({ record
         all.map(({ dataset }) => dataset.finding).sort(),
       );
     }
+    // Answers this long are read by the background worker.
+    recorded.rewrite = (body, url) => (url.includes('/api/') ? body.padStart(500_000) : body);
     expect(await findingsAt('/stages/')).toEqual(['large-partitions', 'skew', 'tiny-partitions']);
+    recorded.rewrite = undefined;
     expect(await page.$eval('[data-stagelight-stage="4.0"]', (badge) => badge.textContent)).toBe('Skew');
     expect(await findingsAt('/SQL/execution/?id=1')).toEqual(['skew']);
     expect(await findingsAt(stagePath('4.0'))).toEqual(['skew']);

@@ -38,7 +38,7 @@ export interface Overview {
 
 export interface StageOptions {
   /** Gets the evidence so far, where the rest takes a while. */
-  onEstimate?(evidence: StageEvidence): void;
+  onEstimate?(evidence: StageEvidence): Promise<void> | void;
   /** True when the caller goes on to watch the stage if it is running, and so reads its tasks itself. */
   watched?: boolean;
 }

@@ -17,6 +17,8 @@ const WIDTH = 1000;
 const [CORES_HEIGHT, RIBBON_END, ALARM_TOP, HEIGHT] = [72, 82, 85, 89];
 const TICKS = [0, 0.25, 0.5, 0.75, 1];
 
+const toHundredths = (value: number): number => Math.round(value * 100) / 100;
+
 const classOf = ({ part, calm }: Named): string => (calm ? 'calm' : part);
 
 /** Leads to a piece's finding or, if it has none, to its stage or its job. */
@@ -46,9 +48,8 @@ export function TimelineView({ timeline, causes }: { timeline: Timeline; causes:
   const alarmsKey = causes.filter(isAlarm).map(causeAnchor).join();
   const causeOf = useMemo(() => causesOfBlocks(blocks, causes), [blocks, alarmsKey]);
   const mostCores = Math.max(1, ...blocks.map(({ held }) => Math.round(held)));
-  const x = (at: number): number => Number((((at - start) / (end - start)) * WIDTH).toFixed(2));
-  const y = (cores: number): number =>
-    Number((CORES_HEIGHT - Math.min(1, cores / mostCores) * (CORES_HEIGHT - 1)).toFixed(1));
+  const x = (at: number): number => toHundredths(((at - start) / (end - start)) * WIDTH);
+  const y = (cores: number): number => toHundredths(CORES_HEIGHT - Math.min(1, cores / mostCores) * (CORES_HEIGHT - 1));
   const boxes = (some: Block[], top: (block: Block) => number, bottom: number): string =>
     some.map((block) => `M${x(block.from)} ${top(block)}H${x(block.to)}V${bottom}H${x(block.from)}z`).join('');
   const picture = useMemo(

@@ -9,7 +9,7 @@ import { SourceError } from '../model/source.ts';
 import type { Stage, StageRef } from '../model/stage.ts';
 import { stageKey } from '../model/stage.ts';
 import type { Judging } from './judging.ts';
-import { judged } from './judging.ts';
+import { judged, judgedInSlices } from './judging.ts';
 import type { Watch } from './watch.ts';
 
 /** With no work towards it for this long, no retry is coming: the job has ended. */
@@ -36,20 +36,19 @@ export class StageExamination {
     private readonly onChange?: () => void,
   ) {}
 
-  private show(evidence: StageEvidence): void {
-    const { report } = judged(evidence, this.judging);
+  private show({ evidence, report }: Examined): void {
     this.examined = { evidence, report: this.latestAttempt ? asRetried(report, this.latestAttempt) : report };
     this.onChange?.();
   }
 
   /** Only the first reading shows estimates: a later one has a verdict to keep meanwhile. */
   async read(): Promise<void> {
-    const onEstimate = (evidence: StageEvidence): void => {
-      if (!this.known) this.show(evidence);
+    const onEstimate = async (evidence: StageEvidence): Promise<void> => {
+      if (!this.known) this.show(await judgedInSlices(evidence, this.judging));
     };
     this.known = await this.source.stage(this.ref, { watched: true, onEstimate });
     this.fresh = this.known.stage.precision === 'exact';
-    this.show(this.known);
+    this.show(await judgedInSlices(this.known, this.judging));
   }
 
   retry(): Promise<void> {
@@ -58,7 +57,7 @@ export class StageExamination {
   }
 
   rejudge(): void {
-    if (this.examined) this.show(this.examined.evidence);
+    if (this.examined) this.show(judged(this.examined.evidence, this.judging));
   }
 
   get needsWatching(): boolean {
@@ -78,7 +77,7 @@ export class StageExamination {
     if (running.length) this.workedAt = watch.live.now();
     const abandoned = waits && watch.live.now() - Math.max(completedAt, this.workedAt) > RETRY_WITHIN_MS;
     this.latestAttempt = abandoned ? undefined : latest;
-    this.show(known);
+    this.show(judged(known, this.judging));
     return latest.status === 'running' || (waits && !abandoned);
   }
 
@@ -99,7 +98,7 @@ export class StageExamination {
       return this.lookAtRetry(watch, known);
     }
     await watch.stages.look(stage.status === 'running' ? [stage] : [], () => known);
-    this.show(watch.stages.watched.get(stageKey(this.ref))?.snapshot ?? known);
+    this.show(judged(watch.stages.watched.get(stageKey(this.ref))?.snapshot ?? known, this.judging));
     return isOpen(stage);
   }
 }

@@ -12,7 +12,7 @@ import type { StageEvidence } from '../model/evidence.ts';
 import { canBeMended, type Gap } from '../model/gap.ts';
 import type { Overview, Scope, Source } from '../model/source.ts';
 import { merged, ran, type Stage, type StageRef, stageKey, withMoreStages } from '../model/stage.ts';
-import { type Judging, judged } from './judging.ts';
+import { type Judging, judged, judgedInSlices } from './judging.ts';
 import { WiderSubjects } from './wider-subjects.ts';
 
 const LISTS_UNREAD: Gap = { kind: 'unread', reason: 'The jobs and queries have not been read.' };
@@ -23,7 +23,7 @@ export class Survey {
   /** By stage key. A stage that is not here is either too short to need examining, or has not been examined. */
   readonly examined = new Map<string, Examined>();
   /** Called after each stage. */
-  onStep?: () => void;
+  onStep?: () => Promise<void>;
   private readonly started = new Set<string>();
   private readonly wider: WiderSubjects;
   private hasLists = false;
@@ -149,8 +149,9 @@ export class Survey {
       this.started.add(stageKey(stage));
       // The last step may just have drawn the panel.
       await breathe();
-      this.record(await this.source.stage(stage));
-      if (this.onStep) await breathe().then(this.onStep);
+      const examined = await judgedInSlices(await this.source.stage(stage), this.judging);
+      this.examined.set(stageKey(examined.evidence.stage), examined);
+      await this.onStep?.();
     }
   }
 

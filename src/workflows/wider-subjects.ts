@@ -6,8 +6,8 @@ import { queriesToRead } from '../analysis/time/queries-to-read.ts';
 import { timelineOf } from '../analysis/time/timeline.ts';
 import { type Coverage, unlistedIn } from '../analysis/verdict/coverage.ts';
 import { judgeApplication, judgeQuery } from '../analysis/verdict/judge.ts';
-import type { Examined } from '../analysis/verdict/report.ts';
-import { breathe, inSlices } from '../lib/breathe.ts';
+import type { Examined, WiderReport } from '../analysis/verdict/report.ts';
+import { inSlices } from '../lib/breathe.ts';
 import type { Application, Job } from '../model/application.ts';
 import { canBeMended, type Gap } from '../model/gap.ts';
 import type { Policy } from '../model/limits.ts';
@@ -34,6 +34,8 @@ export class WiderSubjects {
   private app: Application | undefined;
   private queries: Query[] | undefined;
   private context: ApplicationContext | undefined;
+  private turns = 0;
+  private shownTurn = 0;
   private readonly plans = new Map<number, Query>();
 
   constructor(
@@ -92,6 +94,7 @@ export class WiderSubjects {
   async judge({ overview, examined, policy }: Surveyed): Promise<void> {
     const { app, scope, jobs, rules } = this;
     if (!app) return;
+    const turn = ++this.turns;
     const planned = new Map(
       [...this.plans.values(), ...examined.flatMap(({ evidence }) => evidence.query ?? [])].flatMap((query) =>
         query.plan ? [[query.id, query]] : [],
@@ -105,21 +108,18 @@ export class WiderSubjects {
     );
     const missing = { dropped: overview.dropped, unlisted: unlistedIn(overview).count };
     const reports = examined.map(({ report }) => report);
-    // With thousands of jobs, each of the three steps takes a task of its own.
-    await breathe();
     const context = await inSlices(
       applicationContextOf({ app, scope, jobs, queries, stages, missing }, reports, policy.limits),
     );
     const { account, lineage } = context;
-    await breathe();
-    const wider = [
-      ...(context.queries ?? []).flatMap((query) =>
-        query.plan ? judgeQuery(app, query, lineage.stagesOfQuery(query), policy, rules) : [],
-      ),
-      judgeApplication(context, policy, rules),
-    ];
-    await breathe();
-    const timeline = account && scope.kind === 'application' ? timelineOf(account, context) : undefined;
+    const wider: WiderReport[] = [];
+    for (const query of context.queries?.filter(({ plan }) => plan) ?? [])
+      wider.push(await inSlices(judgeQuery(app, query, lineage.stagesOfQuery(query), policy, rules)));
+    wider.push(await inSlices(judgeApplication(context, policy, rules)));
+    const timeline = account && scope.kind === 'application' ? await inSlices(timelineOf(account, context)) : undefined;
+    // A judging that began later has newer evidence or options, and may have ended first.
+    if (turn < this.shownTurn) return;
+    this.shownTurn = turn;
     this.context = context;
     this.judgement = { wider, timeline, activeMs: account?.activeMs };
   }

@@ -1,3 +1,4 @@
+import { atOnce, type Steps } from '../../lib/breathe.ts';
 import { Config } from '../../model/config.ts';
 import type { StageEvidence } from '../../model/evidence.ts';
 import type { Sizing } from '../../model/finding.ts';
@@ -26,7 +27,7 @@ export interface StageContext extends StageEvidence {
   replay?: Replay;
 }
 
-export function contextOf(evidence: StageEvidence, limits: Limits, sizing: Sizing = {}): StageContext {
+export function* contextInSteps(evidence: StageEvidence, limits: Limits, sizing: Sizing = {}): Steps<StageContext> {
   const { app, stage, query } = evidence;
   const config = new Config(app, query, stage);
   const cores = coresOf(stage, app.executors);
@@ -36,6 +37,7 @@ export function contextOf(evidence: StageEvidence, limits: Limits, sizing: Sizin
   const tail = tailOf(stage, volume, limits, mergedOf(stage, fragment, config));
   const soFarMs = cores && tail ? Math.max(tail.maxMs, (busyMs(stage) ?? 0) / cores) : undefined;
   const origin = originOf(stage, fragment, config);
+  yield;
   return {
     ...evidence,
     limits,
@@ -47,6 +49,9 @@ export function contextOf(evidence: StageEvidence, limits: Limits, sizing: Sizin
     origin,
     volume,
     tail,
-    replay: replayOf(stage, cores),
+    replay: yield* replayOf(stage, cores),
   };
 }
+
+export const contextOf = (...given: Parameters<typeof contextInSteps>): StageContext =>
+  atOnce(contextInSteps(...given));

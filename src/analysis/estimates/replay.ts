@@ -1,5 +1,6 @@
 // A model of one finished stage, fitted to what it really took.
 
+import type { Steps } from '../../lib/breathe.ts';
 import { median, sum } from '../../lib/stats.ts';
 import type { Stage } from '../../model/stage.ts';
 import { durationsOf, makespanMs } from './scheduler.ts';
@@ -30,10 +31,11 @@ function coresThatFit(timeOn: (cores: number) => number, wallMs: number, most: n
   return low;
 }
 
-export function replayOf(stage: Stage, appCores: number | undefined): Replay | undefined {
+export function* replayOf(stage: Stage, appCores: number | undefined): Steps<Replay | undefined> {
   const { wallMs, tasks } = stage;
   const durations = stage.status === 'complete' && !stage.gap ? durationsOf(stage) : undefined;
   if (!durations?.length || !wallMs || !appCores) return undefined;
+  yield;
   const replayed = new Map<number, number>();
   const timeOn = (count: number): number => {
     const ms = replayed.get(count) ?? makespanMs(durations, count);
@@ -41,6 +43,7 @@ export function replayOf(stage: Stage, appCores: number | undefined): Replay | u
     return ms;
   };
   const onAllMs = timeOn(appCores);
+  yield;
   const shared = onAllMs < wallMs * CLOSE && !tasks.failed && (median(durations) ?? 0) >= DRIVER_BOUND_MS;
   const fitted = shared ? coresThatFit(timeOn, wallMs, appCores) : appCores;
   const fittedMs = timeOn(fitted);

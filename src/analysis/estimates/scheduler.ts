@@ -53,15 +53,15 @@ export function durationsOf(stage: Stage): Float64Array | undefined {
   const typical = Array.from({ length: RANKS }, (_, step) =>
     durationOf(at(((step + 0.5) / RANKS) * (1 - known.length / total))),
   );
-  const body = new Float64Array(count).map((_, task) => typical[Math.floor(((task * GOLDEN) % 1) * RANKS)] ?? 0);
+  const durations = new Float64Array(count + known.length);
+  for (let task = 0; task < count; task += 1) durations[task] = typical[Math.floor(((task * GOLDEN) % 1) * RANKS)] ?? 0;
   // The stage's totals say how much work the drawn tasks must add up to, unless failed attempts are in them.
   const totalMs = durationOf(totals) + (spread.median.schedulerDelayMs ?? 0) * total;
   const exact = totals.runMs !== undefined && !tasks.failed && !tasks.killed;
   const scale = exact
-    ? Math.max(0, totalMs - sum(known.map(({ metrics }) => durationOf(metrics)))) / Math.max(1, sum(body))
+    ? Math.max(0, totalMs - sum(known.map(({ metrics }) => durationOf(metrics)))) / Math.max(1, sum(durations))
     : (total - known.length) / Math.max(1, count);
-  const durations = new Float64Array(count + known.length);
-  durations.set(body.map((ms) => ms * scale));
+  for (let task = 0; task < count; task += 1) durations[task] = (durations[task] as number) * scale;
   for (const [placed, { index, metrics }] of known.entries()) {
     const length = count + placed;
     const place = Math.min(length, Math.round((index / tasks.total) * length));

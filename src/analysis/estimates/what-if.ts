@@ -1,3 +1,4 @@
+import { mapInSteps, type Steps } from '../../lib/breathe.ts';
 import { formatDuration, formatPercent, plural } from '../../lib/units.ts';
 import type { StageContext } from '../context/stage-context.ts';
 import type { WhatIf } from '../verdict/report.ts';
@@ -6,7 +7,7 @@ import { mostSplits } from './splits.ts';
 
 const FACTORS = [0.5, 1, 2, 4, 8];
 
-export function whatIfOf(context: StageContext): WhatIf | undefined {
+export function* whatIfOf(context: StageContext): Steps<WhatIf | undefined> {
   const { replay, cores: appCores = 0, stage, tail } = context;
   if (!replay) return undefined;
   const { cores, wallMs, longestMs } = replay;
@@ -18,7 +19,7 @@ export function whatIfOf(context: StageContext): WhatIf | undefined {
       ? replay.predict(count, (ms) => (ms * stage.tasks.total) / tasksOn(count))
       : replay.predict(count);
   const counts = new Set(FACTORS.map((factor) => Math.max(1, Math.round(cores * factor))));
-  const points = [...counts].map((count) => ({ cores: count, predictedMs: Math.round(predict(count)) }));
+  const points = yield* mapInSteps(counts, (count) => ({ cores: count, predictedMs: Math.round(predict(count)) }));
   const floorMs = Math.round(predict(Number.POSITIVE_INFINITY));
   const doubledMs = predict(2 * cores);
   const saved = Math.max(0, 1 - doubledMs / wallMs);

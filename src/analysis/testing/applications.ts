@@ -143,9 +143,9 @@ export function ranked(spec: ApplicationSpec, change: object = {}) {
   const { app, account, lineage, stages, queries = [] } = context;
   const wider = [
     ...queries.flatMap((query) =>
-      query.plan ? judgeQuery(app, query, lineage.stagesOfQuery(query), DEFAULT_POLICY, RULES) : [],
+      query.plan ? atOnce(judgeQuery(app, query, lineage.stagesOfQuery(query), DEFAULT_POLICY, RULES)) : [],
     ),
-    judgeApplication(context, DEFAULT_POLICY, RULES),
+    atOnce(judgeApplication(context, DEFAULT_POLICY, RULES)),
   ];
   const ranking = rankCauses({
     total: stages.length,
@@ -155,7 +155,7 @@ export function ranked(spec: ApplicationSpec, change: object = {}) {
     wider,
     stages,
     gaps: [],
-    timeline: account && timelineOf(account, context),
+    timeline: account && atOnce(timelineOf(account, context)),
     activeMs: account?.activeMs,
   });
   const [lead] = ranking.causes;

@@ -1,6 +1,6 @@
 // Cuts a period wherever anything starts or ends, and says what each piece was.
 
-import type { Steps } from '../../lib/breathe.ts';
+import { mapInSteps, type Steps } from '../../lib/breathe.ts';
 import { type Span, spanOf } from '../../lib/spans.ts';
 import { maxBy, sumBy } from '../../lib/stats.ts';
 import type { Job } from '../../model/application.ts';
@@ -33,7 +33,7 @@ export interface Segment {
 /** With no more of the cores in use than this, a few tasks are holding the others up. */
 const FEW = 0.6;
 
-const EDGES_A_STEP = 500;
+const EDGES_A_STEP = 100;
 
 interface Load {
   span: Span;
@@ -96,17 +96,16 @@ export function* segmentsOf(lists: Lists, lineage: Lineage, period: Span): Steps
 
   const queued = track(timed, (one) => spanOf(one.submittedAt, one.firstLaunchAt ?? one.completedAt ?? end));
   const running = track(timed, (one) => spanOf(one.firstLaunchAt, one.completedAt ?? end));
-  const loads = track(
-    timed.flatMap((one) =>
-      spanOf(one.firstLaunchAt, one.completedAt ?? end).flatMap((span) => loadsOf(one, span, lists)),
-    ),
-    ({ span }) => [span],
+  const loadsByStage = yield* mapInSteps(timed, (one) =>
+    spanOf(one.firstLaunchAt, one.completedAt ?? end).flatMap((span) => loadsOf(one, span, lists)),
   );
+  const loads = track(loadsByStage.flat(), ({ span }) => [span]);
   yield;
   const activeQueries = track(queries, spanOfQuery);
   const activeJobs = track(jobs, spanOfJob);
   yield;
-  const partialJobs = track(someMissing ? jobs.filter(isPartial) : [], spanOfJob);
+  const partial = yield* mapInSteps(someMissing ? jobs : [], (job) => (isPartial(job) ? [job] : []));
+  const partialJobs = track(partial.flat(), spanOfJob);
   const holes = track(withoutJobs(lists, period), (span) => [span]);
 
   yield;

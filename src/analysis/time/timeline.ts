@@ -1,5 +1,6 @@
 // An account as plain data for the panel and the exports: its sentence, its picture and its longest steps.
 
+import { mapInSteps, type Steps } from '../../lib/breathe.ts';
 import { groupsOf, maxBy, sumBy } from '../../lib/stats.ts';
 import { capitalise, formatCount, formatDuration, listOf } from '../../lib/units.ts';
 import { type Stage, stageKey, stageLabel } from '../../model/stage.ts';
@@ -122,7 +123,7 @@ function namerFor({ lineage, reports }: ApplicationContext): (piece: Piece, coun
 const subjectOf = ({ stage, job, stretch }: Piece): object | undefined => stage ?? job ?? stretch;
 
 /** Neighbours that look alike, or are too narrow to see, become one block that is named after most of its time. */
-function blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) => Named): Block[] {
+function* blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) => Named): Steps<Block[]> {
   const runs: { first: Piece; pieces: Piece[] }[] = [];
   for (const piece of pieces) {
     const run = runs.at(-1);
@@ -136,7 +137,8 @@ function blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) =>
     if (run && (alike || isNarrow)) run.pieces.push(piece);
     else runs.push({ first: piece, pieces: [piece] });
   }
-  return runs.map(({ first, pieces: run }) => {
+  yield;
+  return yield* mapInSteps(runs, ({ first, pieces: run }) => {
     const ms = sumBy(run, lengthOf);
     const mean = (field: 'held' | 'used'): number => sumBy(run, (piece) => piece[field] * lengthOf(piece)) / ms;
     const [, most = run] =
@@ -157,13 +159,14 @@ function blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) =>
 /** A step that is repeated this often stands once, with its sum. */
 const REPEATED = 10;
 
-function stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named): Step[] {
+function* stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named): Steps<Step[]> {
   const bySubject = new Map<object | undefined, { piece: Piece; ms: number }>();
   for (const piece of pieces.filter((one) => subjectOf(one))) {
     const known = bySubject.get(subjectOf(piece));
     const longer = known && lengthOf(known.piece) >= lengthOf(piece) ? known.piece : piece;
     bySubject.set(subjectOf(piece), { piece: longer, ms: (known?.ms ?? 0) + lengthOf(piece) });
   }
+  yield;
   const kindOf = ({ stage, job, stretch }: Piece): string =>
     stage ? familyOf(stage) : (stretch?.activity ?? `job ${job?.name}`);
   return groupsOf([...bySubject.values()], ({ piece }) => kindOf(piece))
@@ -184,9 +187,12 @@ function stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named)
     });
 }
 
-export function timelineOf(account: Account, context: ApplicationContext): Timeline {
+export function* timelineOf(account: Account, context: ApplicationContext): Steps<Timeline> {
   const { period, parts } = account;
   const [pieces, named] = [piecesOf(account), namerFor(context)];
+  yield;
+  const blocks = yield* blocksOf(pieces, (period[1] - period[0]) * NARROWEST, named);
+  const steps = yield* stepsOf(pieces, named);
   return {
     period,
     parts: Object.fromEntries(
@@ -194,7 +200,7 @@ export function timelineOf(account: Account, context: ApplicationContext): Timel
     ),
     calmMs: sumBy(account.stretches.filter(isCalm), lengthOf),
     sentence: sentenceOf(account, context),
-    blocks: blocksOf(pieces, (period[1] - period[0]) * NARROWEST, named),
-    steps: stepsOf(pieces, named),
+    blocks,
+    steps,
   };
 }

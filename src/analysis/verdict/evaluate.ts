@@ -1,5 +1,6 @@
 // Runs the rules of one subject, and folds symptoms under their causes.
 
+import type { Steps } from '../../lib/breathe.ts';
 import type { Check, Finding, Subject } from '../../model/finding.ts';
 import { byRank, isAlarm, worse } from '../../model/finding.ts';
 import type { Policy } from '../../model/limits.ts';
@@ -45,15 +46,16 @@ export function foldSymptoms<T extends Finding>(
 
 const TURNED_OFF: Check = { kind: 'not-applicable', reason: 'Turned off in the options.', off: true };
 
-export function evaluate<S extends Subject>(
+export function* evaluate<S extends Subject>(
   subject: S,
   context: Contexts[S],
   { rulesOff }: Policy,
   rules: AnyRule[],
-): Evaluation {
+): Steps<Evaluation> {
   const fired: Finding[] = [];
   const checks: RuleCheck[] = [];
   for (const rule of rules.filter((one) => one.subject === subject) as Rule<S>[]) {
+    yield;
     const { id, title } = rule;
     for (const outcome of [rulesOff.includes(id) ? TURNED_OFF : rule.evaluate(context)].flat()) {
       if (outcome.kind === 'finding') {

@@ -1,3 +1,4 @@
+import { atOnce, type Steps } from '../../lib/breathe.ts';
 import type { Application } from '../../model/application.ts';
 import { Config } from '../../model/config.ts';
 import type { StageEvidence } from '../../model/evidence.ts';
@@ -8,7 +9,7 @@ import type { Query } from '../../model/query.ts';
 import type { Stage } from '../../model/stage.ts';
 import { ran } from '../../model/stage.ts';
 import { traitsOf } from '../compare/traits.ts';
-import { contextOf } from '../context/stage-context.ts';
+import { contextInSteps } from '../context/stage-context.ts';
 import { nameOf } from '../context/stage-name.ts';
 import type { ApplicationContext } from '../context/wider-contexts.ts';
 import { atMost } from '../estimates/stage-saving.ts';
@@ -24,17 +25,20 @@ import { summaryMetricsOf } from './summary-metrics.ts';
 /** The findings that are about particular tasks, which the panel then points at. */
 const UNEVEN = ['skew', 'few-keys', 'straggler'];
 
-export function judgeStage(
+export function* judgeStageInSteps(
   evidence: StageEvidence,
   policy: Policy = DEFAULT_POLICY,
   sizing?: Sizing,
   rules: AnyRule[] = RULES,
-): StageReport {
-  const context = contextOf(evidence, policy.limits, sizing);
+): Steps<StageReport> {
+  const context = yield* contextInSteps(evidence, policy.limits, sizing);
   const { stage, query } = evidence;
-  const { findings: found, checks } = evaluate('stage', context, policy, ran(stage) ? rules : []);
+  const { findings: found, checks } = yield* evaluate('stage', context, policy, ran(stage) ? rules : []);
   const findings = found.map((finding) => ({ ...finding, saving: atMost(finding.saving, query?.durationMs) }));
   const uneven = findings.some((finding) => isAlarm(finding) && UNEVEN.includes(finding.id));
+  yield;
+  const metrics = summaryMetricsOf(context, uneven);
+  const whatIf = yield* whatIfOf(context);
   return {
     stage: headerOf(stage, nameOf(stage, context.fragment, query?.description)),
     queryId: query?.id,
@@ -42,19 +46,22 @@ export function judgeStage(
     findings,
     checks,
     gaps: evidence.gaps ?? [],
-    metrics: summaryMetricsOf(context, uneven),
-    whatIf: whatIfOf(context),
+    metrics,
+    whatIf,
     traits: traitsOf(context),
   };
 }
 
-export function judgeQuery(
+export const judgeStage = (...given: Parameters<typeof judgeStageInSteps>): StageReport =>
+  atOnce(judgeStageInSteps(...given));
+
+export function* judgeQuery(
   app: Application,
   query: Query,
   stages: Stage[],
   policy: Policy,
   rules: AnyRule[],
-): WiderReport {
+): Steps<WiderReport> {
   const context = {
     app,
     query,
@@ -63,9 +70,9 @@ export function judgeQuery(
     config: new Config(app, query),
     limits: policy.limits,
   };
-  return { subject: 'query', queryId: query.id, ...evaluate('query', context, policy, rules) };
+  return { subject: 'query', queryId: query.id, ...(yield* evaluate('query', context, policy, rules)) };
 }
 
-export function judgeApplication(context: ApplicationContext, policy: Policy, rules: AnyRule[]): WiderReport {
-  return { subject: 'application', ...evaluate('application', context, policy, rules) };
+export function* judgeApplication(context: ApplicationContext, policy: Policy, rules: AnyRule[]): Steps<WiderReport> {
+  return { subject: 'application', ...(yield* evaluate('application', context, policy, rules)) };
 }

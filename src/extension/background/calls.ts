@@ -1,18 +1,16 @@
-// What a page can ask of the background worker: what needs its storage or its powers, and work too long for a page's main thread.
+// What a page can ask of the background worker: what needs its storage or its powers.
 
 import type { Run } from '../../analysis/compare/run.ts';
 import type { HeartbeatsByTask } from '../../analysis/triage/model.ts';
 import type { Pin } from '../../formats/pins.ts';
 import type { Verdict } from '../../model/finding.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
-import type { ListAnswer, ListItems } from '../../sources/spark-ui/rest/answers.ts';
 import { browser } from '../browser.ts';
 
 /** None of these returns pinned data, which must not reach a Spark page. */
 export interface Calls {
   /** Adds a look at a running stage to what is remembered of it. `site` tells one application's stages from another's. */
   observe(site: string, snapshot: Snapshot): Promise<HeartbeatsByTask>;
-  readList(answer: ListAnswer<keyof ListItems>): Promise<ListItems[keyof ListItems][]>;
   showVerdict(verdict: Verdict | undefined, headline: string): Promise<void>;
   openOptions(): Promise<void>;
   pinRun(run: Run): Promise<void>;
@@ -42,12 +40,18 @@ export async function patiently<T>(send: () => Promise<T | undefined>, waitsMs =
   return undefined;
 }
 
+/** Asks until the worker answers, and throws what it threw. */
+export async function answerTo(send: () => Promise<Reply | undefined>): Promise<unknown> {
+  const reply = await patiently(send);
+  if (!reply) throw new Error('Stagelight was updated or turned off: reload the page.');
+  if ('error' in reply) throw new Error(reply.error);
+  return reply.value;
+}
+
 export async function call<Name extends keyof Calls>(
   name: Name,
   ...args: Parameters<Calls[Name]>
 ): Promise<Awaited<ReturnType<Calls[Name]>>> {
-  const reply = await patiently(() => browser.runtime.sendMessage<Request, Reply | undefined>({ name, args }));
-  if (!reply) throw new Error('Stagelight was updated or turned off: reload the page.');
-  if ('error' in reply) throw new Error(reply.error);
-  return reply.value as Awaited<ReturnType<Calls[Name]>>;
+  const value = await answerTo(() => browser.runtime.sendMessage<Request, Reply | undefined>({ name, args }));
+  return value as Awaited<ReturnType<Calls[Name]>>;
 }

@@ -3,11 +3,11 @@ import { observe } from '../../analysis/triage/history.ts';
 import type { HeartbeatsByTask } from '../../analysis/triage/model.ts';
 import { messageOf } from '../../lib/errors.ts';
 import { stageKey } from '../../model/stage.ts';
-import { readList } from '../../sources/spark-ui/rest/answers.ts';
 import { browser } from '../browser.ts';
 import { addPins, deletePin, pinRun } from '../storage/pins.ts';
 import { recentStore } from '../storage/recent.ts';
 import type { Calls, Reply, Request } from './calls.ts';
+import { serveLongList } from './long-lists.ts';
 import { showOnToolbar } from './toolbar.ts';
 
 /** What was seen of running stages is kept here, so that it survives a reload of their page. */
@@ -20,7 +20,6 @@ const handlersFor = (sender: Runtime.MessageSender): Calls => ({
     await histories.set(key, history);
     return history;
   },
-  readList: async (answer) => readList(answer),
   showVerdict: (verdict, headline) => showOnToolbar(sender.tab?.id, verdict, headline),
   openOptions: () => browser.runtime.openOptionsPage(),
   pinRun,
@@ -38,3 +37,5 @@ browser.runtime.onMessage.addListener(async (message: unknown, sender: Runtime.M
     return { error: messageOf(error) };
   }
 });
+
+browser.runtime.onConnect.addListener(serveLongList);

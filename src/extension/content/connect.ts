@@ -1,7 +1,7 @@
 import type { Address } from '../../sources/spark-ui/address.ts';
-import type { ListReader } from '../../sources/spark-ui/rest/answers.ts';
 import { SparkUiSource } from '../../sources/spark-ui/source.ts';
-import { call } from '../background/calls.ts';
+import { readInWorker } from '../background/long-lists.ts';
+
 export interface Connection extends Address {
   source: SparkUiSource;
   lifetime: AbortController;
@@ -16,7 +16,7 @@ export function connect(address: Address): Connection {
     fetch: (url, init) => fetch(url, init),
     parseHtml,
     signal: lifetime.signal,
-    readLargeList: ((answer) => call('readList', answer)) as ListReader,
+    readLargeList: readInWorker,
   });
   return { ...address, source, lifetime };
 }

@@ -28,7 +28,7 @@ export function follower({ source, site, signal, settings, update }: PageContext
     view: () => ({ triages: watch?.triages ?? [], stale, drawTriages: onCall?.drawTriages }),
     async dump(key) {
       await watch?.dump(key);
-      update();
+      await update();
     },
     async start(looker) {
       if (started) return;
@@ -50,7 +50,7 @@ export function follower({ source, site, signal, settings, update }: PageContext
         intervalMs: () => settings().refreshSeconds * SECOND,
         onChange(next) {
           stale = next;
-          update();
+          void update();
         },
         clock: Date.now,
         page: document,

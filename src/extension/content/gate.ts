@@ -7,14 +7,26 @@ declare const chrome: {
   storage: { local: { get(keys: string[]): Promise<Record<string, unknown>> } };
 };
 
-/** The script and the user's settings are both needed before any request, so they are fetched side by side. */
+/**
+ * The script and the user's settings are both needed before any request, so they are fetched side by side.
+ * The browser sets up each of its APIs on first use, which is too slow to add to the task that parses the page.
+ */
 async function load(): Promise<void> {
+  await scheduler.yield();
   const main: Promise<typeof import('./main.ts')> = import(chrome.runtime.getURL('main.js'));
+  await scheduler.yield();
   const stored = chrome.storage.local.get([SETTINGS_KEY, LAYOUT_KEY]);
-  (await main).startOnce(await stored);
+  const { startOnce } = await main;
+  await scheduler.yield();
+  startOnce(await stored);
 }
 
-const loadOn = (sign: string): unknown => document.querySelector(sign) && load();
+let loading: Promise<void> | undefined;
+
+function loadOn(sign: string): unknown {
+  if (document.querySelector(sign)) loading ??= load();
+  return loading;
+}
 
 if (document.readyState === 'loading') {
   // Once its page is parsed, Spark blocks the main thread with requests of its own; ours must be out by then.

@@ -148,8 +148,7 @@ export function listSession(context: PageContext, page: Exclude<PageRef, { kind:
       tieJobsToStages(rows, listed.overview);
       const badgeOf = badges();
       await mapInSlices(rows, (row) => drawBadges([row], badgeOf, open));
-      await breathe();
-      update();
+      await update();
       if (running.length) await watch(listed);
       await round(() => listed.firstRound());
       if (listed.scope.kind === 'application' && source.knownApp.live) await watch(listed);

@@ -54,7 +54,7 @@ async function start(storage: Record<string, unknown>): Promise<() => Summary> {
 
 let started = false;
 
-/** The gate calls this each time that it finds a sign of Spark. */
+/** The toolbar button can put a second gate on the page. */
 export function startOnce(storage: Record<string, unknown>): void {
   if (started) return;
   started = true;

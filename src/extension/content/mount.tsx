@@ -44,11 +44,17 @@ export function mountPanel(heading: Element | undefined, signal: AbortSignal): M
     for (const frame of element.shadowRoot?.querySelectorAll('iframe') ?? [])
       frame.contentWindow?.postMessage({ theme }, '*');
   };
-  followTheme();
+  // Computed styles cost nothing just after the browser's own layout, which is still before it paints the panel.
+  const firstLayout = new ResizeObserver(() => {
+    firstLayout.disconnect();
+    const { fontFamily } = getComputedStyle(document.body);
+    followTheme();
+    element.style.setProperty('--page-font', fontFamily);
+  });
+  firstLayout.observe(element);
   // From Spark 4.2 a button switches it.
   const themeSwitch = new MutationObserver(followTheme);
   themeSwitch.observe(document.documentElement, { attributeFilter: ['data-bs-theme'] });
-  element.style.setProperty('--page-font', getComputedStyle(document.body).fontFamily);
   const shadow = element.attachShadow({ mode: 'open' });
   const root = document.createElement('div');
   shadow.append(styleOf(baseCss + panelCss + metricsCss + timelineCss), root);

@@ -2,7 +2,7 @@
 
 import type { Run } from '../../analysis/compare/run.ts';
 import { type Summary, summaryOf } from '../../analysis/verdict/summary.ts';
-import { breathe } from '../../lib/breathe.ts';
+import { atOnce, inSlices, type Steps } from '../../lib/breathe.ts';
 import { messageOf } from '../../lib/errors.ts';
 import type { Sizing } from '../../model/finding.ts';
 import { SourceError } from '../../model/source.ts';
@@ -47,6 +47,7 @@ export function openPanel(
   let status: Pick<View, 'state' | 'error'> = { state: 'loading' };
   let { language } = stored.settings;
   let summary: Summary = { headline: 'Reading…', pending: true };
+  let drawings = 0;
 
   const context: PageContext = {
     source,
@@ -54,7 +55,7 @@ export function openPanel(
     signal,
     settings: () => stored.settings,
     judging: { policy: () => stored.settings, sizing: (key) => sizings.get(key) },
-    update,
+    update: updateInSlices,
     reveal(key) {
       layout = { ...layout, folded: false };
       update();
@@ -120,14 +121,29 @@ export function openPanel(
     openOptions: () => call('openOptions'),
   });
 
-  function update(): void {
-    if (signal.aborted) return;
+  function* draw(): Steps<void> {
+    const turn = ++drawings;
+    // It must not cover a later drawing with an older view.
+    const isOutdated = (): boolean => signal.aborted || turn !== drawings;
+    if (isOutdated()) return;
     const view: View = { ...status, ...session.view(), damage: stored.damage?.cause };
     if (view.state !== 'loading' && site.history && !source.knownApp.live && lacksWhatLogHolds(view))
       view.showWholeLog = async (container) => (await load('whole-log')).showWholeLog(container, site, logPage);
+    yield;
+    if (isOutdated()) return;
     session.decorate();
+    yield;
+    if (isOutdated()) return;
     mount.draw(view, host());
     announce(summaryOf(view));
+  }
+
+  function update(): void {
+    atOnce(draw());
+  }
+
+  function updateInSlices(): Promise<void> {
+    return inSlices(draw()).catch(fail);
   }
 
   function announce(next: Summary): void {
@@ -136,13 +152,12 @@ export function openPanel(
     summary = next;
   }
 
-  // Finding the page's font and colours has made the browser lay it out; drawing is a task of its own.
-  breathe().then(update).catch(fail);
+  void updateInSlices();
   session
     .load()
     .then(() => {
       status = { state: 'ready' };
-      update();
+      return updateInSlices();
     })
     .catch(fail);
 

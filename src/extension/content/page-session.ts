@@ -12,8 +12,8 @@ export interface PageContext {
   signal: AbortSignal;
   settings(): UserSettings;
   judging: Judging;
-  /** Draws the panel again, from `view()`. */
-  update(): void;
+  /** Draws the panel again, from `view()`, in short tasks. */
+  update(): Promise<void>;
   reveal(anchor: string): void;
 }
 

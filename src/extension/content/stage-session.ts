@@ -11,8 +11,7 @@ import { onRedraw } from './page-session.ts';
 export function stageSession(context: PageContext, ref: StageRef): PageSession {
   const { source, signal, judging, update } = context;
   const live = follower(context);
-  // Drawing is a task of its own, but one that goes ahead of those that Spark's scripts have queued.
-  const stage = new StageExamination(source, ref, judging, () => void scheduler.yield().then(update));
+  const stage = new StageExamination(source, ref, judging, update);
   const decorate = (): void => markOutliers(metricCells(document), stage.examined?.report.metrics?.outliers);
   onRedraw(tablesContainer(document), signal, decorate);
 

@@ -1,6 +1,6 @@
 // Reads one application's pages and REST, each thing once. A request that fails is noted and yields nothing, so that a verdict can still be drawn.
 
-import { breathe, mapInSlices } from '../../lib/breathe.ts';
+import { breathe, inSlices, mapInSlices } from '../../lib/breathe.ts';
 import { unique } from '../../lib/stats.ts';
 import { MIB } from '../../lib/units.ts';
 import type { Application, Job, SparkSettings } from '../../model/application.ts';
@@ -26,7 +26,7 @@ import { readQueryPage } from './pages/query-page.ts';
 import { readStageCounts, readStageRowsInSlices, type StageCounts } from './pages/stage-list.ts';
 import { readStagePage } from './pages/stage-page.ts';
 import type { ListReader } from './rest/answers.ts';
-import { type Identity, MAX_PLAN_BYTES, SparkApi } from './rest/api.ts';
+import { type FirstTasks, type Identity, MAX_PLAN_BYTES, SparkApi } from './rest/api.ts';
 
 /** What the reader needs from its surroundings, so that it runs in a browser and in Node alike. */
 export interface Runtime {
@@ -136,14 +136,17 @@ export class UiReader {
     this.shared.failed.clear();
   }
 
-  api(): Promise<SparkApi | undefined> {
+  api(firstTasks?: FirstTasks): Promise<SparkApi | undefined> {
     return this.once('api', async () => {
-      const api = await SparkApi.connect({
-        client: this.client,
-        site: this.site,
-        secretNames: () => this.tracked().secretNames(),
-        readLargeList: this.runtime.readLargeList,
-      });
+      const api = await SparkApi.connect(
+        {
+          client: this.client,
+          site: this.site,
+          secretNames: () => this.tracked().secretNames(),
+          readLargeList: this.runtime.readLargeList,
+        },
+        firstTasks,
+      );
       this.shared.identity = api.identity;
       this.shared.connectedAt = api.now();
       return api;
@@ -228,7 +231,7 @@ export class UiReader {
   stagePage(ref: StageRef): Promise<Stage | undefined> {
     return this.once(`stage-page ${ref.id}.${ref.attempt}`, async () => {
       const page = await this.page({ url: stageUrl(this.site, ref), what: 'a stage’s page', scans: true });
-      return this.clean(readStagePage(page, ref, await this.live()));
+      return this.clean(await inSlices(readStagePage(page, ref, await this.live())));
     });
   }
 

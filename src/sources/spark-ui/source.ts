@@ -1,5 +1,5 @@
 // A Spark UI or a History Server as a source: its open page first, since that works where a proxy blocks REST; then REST.
-import { breathe } from '../../lib/breathe.ts';
+import { inSlices } from '../../lib/breathe.ts';
 import { unique } from '../../lib/stats.ts';
 import { formatCount } from '../../lib/units.ts';
 import type { Application, Job } from '../../model/application.ts';
@@ -143,12 +143,9 @@ export class SparkUiSource implements Source {
   /** The stage as its open page shows it. Where that markup is not known, REST may still do. */
   private async fromPage(document: Document, ref: StageRef, { onEstimate }: StageOptions): Promise<Stage> {
     try {
-      // Mounting the panel, reading the page and a first judging each take a task of their own.
-      await breathe();
-      const stage = readStagePage(document, ref, this.knownApp.live);
-      await breathe();
+      const stage = await inSlices(readStagePage(document, ref, this.knownApp.live));
       if (stage.status !== 'pending')
-        onEstimate?.({ app: this.knownApp, stage: this.reader.cleanAtOnce(stage), gaps: [NOT_YET_READ] });
+        await onEstimate?.({ app: this.knownApp, stage: this.reader.cleanAtOnce(stage), gaps: [NOT_YET_READ] });
       return await this.reader.clean(stage);
     } catch (error) {
       if (error instanceof SparkError && error.trouble === 'unreadable') return this.fromRest(ref, error.message);

@@ -7,13 +7,14 @@ import { Config } from '../../model/config.ts';
 import type { StageEvidence } from '../../model/evidence.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
+import type { StageOptions } from '../../model/source.ts';
 import { ran, type Stage, type StageRef, stageKey } from '../../model/stage.ts';
 import { BUCKET_MIN_BYTES } from '../../model/thresholds.ts';
 import { surroundingsOf } from '../surroundings.ts';
 import type { JobPage } from './pages/jobs.ts';
 import { EVICTED } from './pages/stage-page.ts';
 import type { UiReader } from './reader.ts';
-import { estimateFrom, samplesFailures, slowestTasks, withTasks } from './stage-tasks.ts';
+import { estimateFrom, SLOWEST, samplesFailures, slowestTasks, withTasks } from './stage-tasks.ts';
 
 /** An early look may raise an alarm, but gives no clean bill. */
 export const NOT_YET_READ: Gap = { kind: 'unread', reason: 'The rest is still being read.' };
@@ -26,7 +27,7 @@ export interface StageClues {
   /** Finds the stage's job more cheaply than its page would. */
   jobOf?: (stage: Stage) => Promise<number | undefined>;
   /** Gets the evidence so far, before the slower requests. */
-  onEstimate?: (evidence: StageEvidence) => void;
+  onEstimate?: StageOptions['onEstimate'];
   /** True when the caller goes on to watch the stage, if it is running. */
   watched?: boolean;
 }
@@ -95,7 +96,7 @@ export const stageFromRest = (reader: UiReader, ref: StageRef): Promise<Stage | 
 /** Asks for what a stage's examination will want first. */
 export async function prefetchStage(reader: UiReader, ref: StageRef): Promise<void> {
   // A first estimate needs the tasks and the settings, so the rest queues behind them.
-  const afterThose = reader.api().then(breathe);
+  const afterThose = reader.api([ref, SLOWEST]).then(breathe);
   await Promise.allSettled([
     slowestTasks(reader, ref),
     reader.settings(),
@@ -114,7 +115,7 @@ async function firstEstimate(reader: UiReader, onPage: Stage): Promise<StageEvid
 async function evidenceOn(reader: UiReader, seed: Stage, clues: StageClues): Promise<StageEvidence> {
   const { listed, onPage, onEstimate } = clues;
   const early = onEstimate && onPage?.status === 'complete' && (await firstEstimate(reader.tracked(), onPage));
-  if (early) onEstimate(early);
+  if (early) await onEstimate(early);
   const asking = listed?.precision === 'exact' ? listed : stageFromRest(reader, seed);
   const application = reader.app();
   const exact = await asking;
@@ -127,7 +128,7 @@ async function evidenceOn(reader: UiReader, seed: Stage, clues: StageClues): Pro
     known && (watched ? { ...known, gap: 'It is still running.' } : withTasks(reader, known, needs)),
   ]);
   if (fromRest?.status === 'skipped' || fromRest?.status === 'pending') return { app, stage: fromRest };
-  if (fromRest) onEstimate?.({ app, stage: fromRest, gaps: [NOT_YET_READ] });
+  if (fromRest) await onEstimate?.({ app, stage: fromRest, gaps: [NOT_YET_READ] });
 
   const job = await jobOf(reader, seed, clues);
   let stage = fromRest;

@@ -27,8 +27,10 @@ export interface TaskNeeds {
   config: Config;
 }
 
+export const SLOWEST: TaskQuery = { sortBy: '-runtime', length: SLOWEST_COUNT };
+
 export const slowestTasks = (reader: UiReader, stage: StageRef): Promise<Task[] | undefined> =>
-  reader.rest(`slowest ${stageKey(stage)}`, (api) => api.tasks(stage, { sortBy: '-runtime', length: SLOWEST_COUNT }));
+  reader.rest(`slowest ${stageKey(stage)}`, (api) => api.tasks(stage, SLOWEST));
 
 /** A completed stage, with what its slowest tasks say of the rest. Nothing where only the summary can tell. */
 export function estimateFrom(stage: Stage, tasks: Task[]): Stage | undefined {

@@ -41,3 +41,44 @@ test('a long list that is cut off is refused as a short one is', async () => {
     message: expect.stringContaining('cut off'),
   });
 });
+
+const FIRST_TASKS = [{ id: 3, attempt: 0 }, { length: 50 }] as const;
+const TASKS = 'applications/app/2/stages/3/0/taskList?length=50';
+
+/** A History Server's address, where `answer` is given each path below the API's root. */
+function atHistory(answer: (path: string) => Response | Promise<Response>) {
+  const asked: string[] = [];
+  const fetcher = async (url: string) => {
+    asked.push(url.split('api/v1/')[1]);
+    return answer(asked.at(-1));
+  };
+  const client = new Client('http://spark.test', fetcher, new AbortController().signal);
+  client.allow(12);
+  const history = { serverRoot: 'http://spark.test/', appId: 'app', attempt: '2' };
+  const site = { root: 'http://spark.test/history/app/2/', history };
+  return { asked, connecting: SparkApi.connect({ client, site, secretNames: async () => undefined }, FIRST_TASKS) };
+}
+
+test('a History Server is asked for the first tasks before it has answered, and its answer is used once', async () => {
+  const { asked, connecting } = atHistory(async (path) => {
+    await vi.waitUntil(() => asked.includes(TASKS));
+    return Response.json(path === TASKS ? [{ taskId: asked.length, index: 0, status: 'SUCCESS' }] : { id: 'app' });
+  });
+  const api = await connecting;
+  expect(await api.tasks(...FIRST_TASKS)).toMatchObject([{ id: 2 }]);
+  expect(await api.tasks(...FIRST_TASKS)).toMatchObject([{ id: 3 }]);
+  expect(asked).toEqual(['applications/app', TASKS, TASKS]);
+});
+
+test('first tasks that fail do not fail the connection, and say why when they are read', async () => {
+  const { connecting } = atHistory((path) =>
+    path === TASKS ? new Response('', { status: 403 }) : Response.json({ id: 'app' }),
+  );
+  await expect((await connecting).tasks(...FIRST_TASKS)).rejects.toMatchObject({ trouble: 'refused' });
+});
+
+test('a live application at such an address has its tasks asked for again, at its own', async () => {
+  const answers = { 'applications?limit=1': [{ id: 'live' }], 'applications/live/stages/3/0/taskList?length=50': [] };
+  const { connecting } = atHistory((path) => Response.json(answers[path] ?? {}, { status: answers[path] ? 200 : 404 }));
+  expect(await (await connecting).tasks(...FIRST_TASKS)).toEqual([]);
+});

@@ -2,6 +2,7 @@
 // the server keeps computing those after the client has given up.
 
 import * as z from 'zod/mini';
+import { inSlices } from '../../../lib/breathe.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { MIB } from '../../../lib/units.ts';
 import type { Executor, Job, SparkSettings } from '../../../model/application.ts';
@@ -13,7 +14,7 @@ import { type Site, withWorkspace } from '../address.ts';
 import type { Client } from '../client.ts';
 import { type Ask, SparkError } from '../http.ts';
 import type { ListItems, ListReader } from './answers.ts';
-import { readJson, readList } from './answers.ts';
+import { readJson, readListInSteps } from './answers.ts';
 import { toJob, toSpread, toStage } from './convert.ts';
 import { ApplicationJson, EnvironmentJson, JobJson, StageJson, SummaryJson } from './schemas.ts';
 
@@ -75,7 +76,24 @@ function identityOf({ id, name, attempts = [] }: z.infer<typeof ApplicationJson>
   };
 }
 
+const askAt = (site: Site, base: string, path: string, what: string, options?: Options): Ask => ({
+  url: withWorkspace(site, `${base}/${path}`),
+  what,
+  ...options,
+});
+
+function tasksRequest({ id, attempt }: StageRef, query: TaskQuery): [path: string, what: string, Options] {
+  const parameters = Object.entries(query).map(([name, value]) => `${name}=${value}`);
+  return [`stages/${id}/${attempt}/taskList?${parameters.join('&')}`, 'the list of tasks', { scans: true }];
+}
+
+/** A list of tasks that will be wanted at once. */
+export type FirstTasks = [StageRef, TaskQuery];
+
 export class SparkApi {
+  /** By address: what was asked for while connecting, until it is read. */
+  private readonly askedAhead = new Map<string, Promise<string>>();
+
   private constructor(
     private readonly connection: ApiConnection,
     private readonly base: string,
@@ -83,8 +101,11 @@ export class SparkApi {
     private readonly clockOffsetMs: number | undefined,
   ) {}
 
-  /** Finds the application behind a UI. A live one can sit under a proxy path that looks like a History Server's. */
-  static async connect(connection: ApiConnection): Promise<SparkApi> {
+  /**
+   * Finds the application behind a UI. A live one can sit under a proxy path that looks like a History Server's.
+   * A History Server's address names the application, so `firstTasks` need not wait for the answer.
+   */
+  static async connect(connection: ApiConnection, firstTasks?: FirstTasks): Promise<SparkApi> {
     const { client, site } = connection;
     const what = 'Spark’s REST API';
     const open = (base: string, json: z.infer<typeof ApplicationJson>, live: boolean): SparkApi =>
@@ -92,12 +113,16 @@ export class SparkApi {
     if (site.history) {
       const { serverRoot, appId, attempt } = site.history;
       const url = `${serverRoot}api/v1/applications/${appId}`;
+      const base = attempt ? `${url}/${attempt}` : url;
+      const json = getJson(client, { url: withWorkspace(site, url), what }, ApplicationJson);
+      const ask = firstTasks && askAt(site, base, ...tasksRequest(...firstTasks));
+      const tasks = ask && client.text(ask);
+      // Its failure is told by whoever reads it.
+      tasks?.catch(() => undefined);
       try {
-        return open(
-          attempt ? `${url}/${attempt}` : url,
-          await getJson(client, { url: withWorkspace(site, url), what }, ApplicationJson),
-          false,
-        );
+        const api = open(base, await json, false);
+        if (tasks) api.askedAhead.set(ask.url, tasks);
+        return api;
       } catch (error) {
         if (!(error instanceof SparkError && error.trouble === 'missing')) throw error;
       }
@@ -120,7 +145,7 @@ export class SparkApi {
   }
 
   private ask(path: string, what: string, options?: Options): Ask {
-    return { url: withWorkspace(this.connection.site, `${this.base}/${path}`), what, ...options };
+    return askAt(this.connection.site, this.base, path, what, options);
   }
 
   private get<T>(path: string, what: string, schema: z.ZodMiniType<T>, options?: Options): Promise<T> {
@@ -134,10 +159,13 @@ export class SparkApi {
     options?: Options,
   ): Promise<ListItems[Kind][]> {
     const { client, readLargeList } = this.connection;
-    const body = await client.text(this.ask(path, what, options));
+    const ask = this.ask(path, what, options);
+    const asked = this.askedAhead.get(ask.url) ?? client.text(ask);
+    this.askedAhead.delete(ask.url);
+    const body = await asked;
     const secretNames = await this.connection.secretNames();
     const answer = { kind, body, what, secretNames, live: this.identity.live };
-    if (!readLargeList || body.length < LARGE_CHARS) return readList(answer);
+    if (!readLargeList || body.length < LARGE_CHARS) return inSlices(readListInSteps(answer));
     return readLargeList(answer).catch((error) => {
       throw new SparkError('unreadable', messageOf(error));
     });
@@ -206,11 +234,8 @@ export class SparkApi {
   }
 
   /** Spark 3.0 and older ignore `status`, so callers filter again. */
-  tasks({ id, attempt }: StageRef, query: TaskQuery): Promise<Task[]> {
-    const parameters = Object.entries(query).map(([name, value]) => `${name}=${value}`);
-    return this.list('tasks', `stages/${id}/${attempt}/taskList?${parameters.join('&')}`, 'the list of tasks', {
-      scans: true,
-    });
+  tasks(stage: StageRef, query: TaskQuery): Promise<Task[]> {
+    return this.list('tasks', ...tasksRequest(stage, query));
   }
 
   async threads(executorId: string): Promise<Thread[]> {

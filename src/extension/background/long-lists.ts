@@ -1,0 +1,50 @@
+// A long REST list is read by the worker. Its text goes there in pieces, as the sending of one large message holds up the page.
+
+import type { Runtime } from 'webextension-polyfill';
+import { inSlices, type Steps } from '../../lib/breathe.ts';
+import { messageOf } from '../../lib/errors.ts';
+import { type ListAnswer, type ListItems, readList } from '../../sources/spark-ui/rest/answers.ts';
+import { browser } from '../browser.ts';
+import { answerTo, type Reply } from './calls.ts';
+
+const PIECE_CHARS = 200_000;
+
+/** A piece of the text or, last, all else about it. */
+type Message = string | Omit<ListAnswer<keyof ListItems>, 'body'>;
+
+function* messagesTo(port: Runtime.Port, { body, ...about }: ListAnswer<keyof ListItems>): Steps<void> {
+  for (let from = 0; from < body.length; from += PIECE_CHARS) {
+    port.postMessage(body.slice(from, from + PIECE_CHARS));
+    yield;
+  }
+  port.postMessage(about);
+}
+
+function send(answer: ListAnswer<keyof ListItems>): Promise<Reply | undefined> {
+  const port = browser.runtime.connect();
+  return new Promise<Reply | undefined>((resolve, reject) => {
+    port.onMessage.addListener((reply) => resolve(reply as Reply));
+    port.onDisconnect.addListener(() => reject(browser.runtime.lastError));
+    inSlices(messagesTo(port, answer)).catch(reject);
+  }).finally(() => port.disconnect());
+}
+
+export const readInWorker = <Kind extends keyof ListItems>(answer: ListAnswer<Kind>): Promise<ListItems[Kind][]> =>
+  answerTo(() => send(answer)) as Promise<ListItems[Kind][]>;
+
+function replyTo(answer: ListAnswer<keyof ListItems>): Reply {
+  try {
+    return { value: readList(answer) };
+  } catch (error) {
+    return { error: messageOf(error) };
+  }
+}
+
+export function serveLongList(port: Runtime.Port): void {
+  let body = '';
+  port.onMessage.addListener((given) => {
+    const message = given as Message;
+    if (typeof message === 'string') body += message;
+    else port.postMessage(replyTo({ ...message, body }));
+  });
+}
