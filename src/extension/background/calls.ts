@@ -3,6 +3,7 @@
 import type { Run } from '../../analysis/compare/run.ts';
 import type { HeartbeatsByTask } from '../../analysis/triage/model.ts';
 import type { Pin } from '../../formats/pins.ts';
+import { messageOf } from '../../lib/errors.ts';
 import type { Verdict } from '../../model/finding.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
 import { browser } from '../browser.ts';
@@ -24,6 +25,15 @@ export interface Request {
 }
 
 export type Reply = { value: unknown } | { error: string };
+
+/** An error travels as its message, which `answerTo` throws again. */
+export async function replyWith(work: () => unknown): Promise<Reply> {
+  try {
+    return { value: await work() };
+  } catch (error) {
+    return { error: messageOf(error) };
+  }
+}
 
 /** Just after an install or an update, the worker takes a moment to start listening. */
 const PATIENCE_MS = [100, 200, 400, 800, 1600];

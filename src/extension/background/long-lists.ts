@@ -2,10 +2,9 @@
 
 import type { Runtime } from 'webextension-polyfill';
 import { inSlices, type Steps } from '../../lib/breathe.ts';
-import { messageOf } from '../../lib/errors.ts';
 import { type ListAnswer, type ListItems, readList } from '../../sources/spark-ui/rest/answers.ts';
 import { browser } from '../browser.ts';
-import { answerTo, type Reply } from './calls.ts';
+import { answerTo, type Reply, replyWith } from './calls.ts';
 
 const PIECE_CHARS = 200_000;
 
@@ -32,19 +31,11 @@ function send(answer: ListAnswer<keyof ListItems>): Promise<Reply | undefined> {
 export const readInWorker = <Kind extends keyof ListItems>(answer: ListAnswer<Kind>): Promise<ListItems[Kind][]> =>
   answerTo(() => send(answer)) as Promise<ListItems[Kind][]>;
 
-function replyTo(answer: ListAnswer<keyof ListItems>): Reply {
-  try {
-    return { value: readList(answer) };
-  } catch (error) {
-    return { error: messageOf(error) };
-  }
-}
-
 export function serveLongList(port: Runtime.Port): void {
   let body = '';
-  port.onMessage.addListener((given) => {
+  port.onMessage.addListener(async (given) => {
     const message = given as Message;
     if (typeof message === 'string') body += message;
-    else port.postMessage(replyTo({ ...message, body }));
+    else port.postMessage(await replyWith(() => readList({ ...message, body })));
   });
 }

@@ -1,12 +1,11 @@
 import type { Runtime } from 'webextension-polyfill';
 import { observe } from '../../analysis/triage/history.ts';
 import type { HeartbeatsByTask } from '../../analysis/triage/model.ts';
-import { messageOf } from '../../lib/errors.ts';
 import { stageKey } from '../../model/stage.ts';
 import { browser } from '../browser.ts';
 import { addPins, deletePin, pinRun } from '../storage/pins.ts';
 import { recentStore } from '../storage/recent.ts';
-import type { Calls, Reply, Request } from './calls.ts';
+import { type Calls, type Reply, type Request, replyWith } from './calls.ts';
 import { serveLongList } from './long-lists.ts';
 import { showOnToolbar } from './toolbar.ts';
 
@@ -27,15 +26,13 @@ const handlersFor = (sender: Runtime.MessageSender): Calls => ({
   deletePin,
 });
 
-browser.runtime.onMessage.addListener(async (message: unknown, sender: Runtime.MessageSender): Promise<Reply> => {
+browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender): Promise<Reply> => {
   const { name, args } = message as Request;
-  try {
+  return replyWith(() => {
     // Messages travel as JSON, which turns a missing argument into null.
     const given = args.map((arg) => arg ?? undefined);
-    return { value: await Reflect.apply(handlersFor(sender)[name], undefined, given) };
-  } catch (error) {
-    return { error: messageOf(error) };
-  }
+    return Reflect.apply(handlersFor(sender)[name], undefined, given);
+  });
 });
 
 browser.runtime.onConnect.addListener(serveLongList);
