@@ -69,7 +69,7 @@ const page = await build({
     main: 'src/extension/content/main.ts',
     'on-call': 'src/extension/content/on-call.tsx',
     exports: 'src/formats/findings-text.ts',
-    'whole-log': 'src/extension/content/whole-log.tsx',
+    'whole-log': 'src/extension/content/whole-log.ts',
   },
 });
 for (const [name, title] of Object.entries(PAGES)) await writeFile(`dist/${name}.html`, pageHtml(name, title));

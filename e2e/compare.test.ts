@@ -7,22 +7,21 @@ import { compareRuns } from '../src/analysis/compare/compare.ts';
 import { leadOf } from '../src/analysis/compare/lead.ts';
 import { runOf } from '../src/analysis/compare/summarise.ts';
 import { cellsOf } from '../src/formats/comparison-table.ts';
-import { DEFAULT_POLICY } from '../src/model/limits.ts';
-import { parseAddress, scopeOf } from '../src/sources/spark-ui/address.ts';
-import { summariseRun } from '../src/workflows/pin.ts';
-import { survey } from '../src/workflows/survey.ts';
-import { examineStagePage, openSource } from './support/examine.ts';
+import { scopeOf } from '../src/sources/spark-ui/address.ts';
+import { Collector } from '../src/workflows/collect.ts';
+import { StageCollector } from '../src/workflows/collect-stage.ts';
+import { openSource } from './support/examine.ts';
 
 test.each(SPARK_LINES.flatMap((line) => [`${line}-live`, `${line}-history`]))('%s', async (name) => {
   const recording = readRecording(name);
   const fetcher = async (url: string) => replay(recording, new URL(url));
   async function runAt(url: string) {
-    if (parseAddress(url).page.kind === 'stage') {
-      const examined = await examineStagePage(url, fetcher);
-      return runOf(examined.evidence.app, [examined.evidence.stage], 1, () => examined);
-    }
     const { source, page } = await openSource(url, fetcher);
-    return summariseRun(source, await survey(source, scopeOf(page), { policy: () => DEFAULT_POLICY }));
+    const scope = scopeOf(page);
+    const collector = scope.kind === 'stage' ? new StageCollector(source, scope) : new Collector(source, scope);
+    await collector.more();
+    await collector.examineLongest?.();
+    return runOf(collector.evidence);
   }
   const pinned = await runAt(`http://spark.test${recording.root}jobs/`);
   const pages = Object.keys(recording.answers).filter(

@@ -15,39 +15,39 @@ const serve = (answer: (url: URL) => Response | undefined | false) => async (url
 
 /** Job 0 holds the demo's healthy stage, and nothing else that is long. */
 const healthyJob = async (answer: Parameters<typeof serve>[0]) =>
-  (await examineListPage(`${ROOT}/jobs/job/?id=0`, serve(answer))).result;
+  await examineListPage(`${ROOT}/jobs/job/?id=0`, serve(answer));
 
 test('the healthy job is green while everything answers', async () =>
-  expect((await healthyJob(() => undefined)).ranking).toMatchObject({ verdict: 'ok', problems: [] }));
+  expect((await healthyJob(() => undefined)).report).toMatchObject({ verdict: 'ok', problems: [] }));
 
 test.each([
   ['fails', () => new Response('', { status: 500 }), 'HTTP 500'],
   ['is over the limit', () => new Response(' '.repeat(3 << 20)), 'over the limit'],
 ])('and is not, in the stage, the list or the export, when its plan %s', async (_, answer, says) => {
-  const { ranking } = await healthyJob(({ pathname }) => pathname.includes('SQL/execution') && answer());
-  expect(ranking.quiet.map(({ verdict }) => verdict)).toEqual(['unknown']);
-  expect(findingsOf({ app: { name: 'a' }, ranking })).toMatchObject({
+  const { report } = await healthyJob(({ pathname }) => pathname.includes('SQL/execution') && answer());
+  expect(report.quiet.map(({ verdict }) => verdict)).toEqual(['unknown']);
+  expect(findingsOf(report)).toMatchObject({
     verdict: 'unknown',
     problems: [expect.stringContaining(says)],
   });
 });
 
 test('nor when the labels of its plan have lost their metrics', async () => {
-  const { ranking } = await examineListPage(`${ROOT}/jobs/job/?id=0`, async (url: string) => {
+  const { report } = await examineListPage(`${ROOT}/jobs/job/?id=0`, async (url: string) => {
     const answer = replay(RECORDING, new URL(url));
     if (!url.includes('SQL/execution')) return answer;
     const bare = (await answer.text())
       .replace(/(&lt;\/b&gt;)&lt;br&gt;.*?(&quot;)/g, '$1$2')
       .replace(/\\n ?\\nduration.*?(&quot;)/g, '$1');
     return new Response(bare, answer);
-  }).then(({ result }) => result);
-  expect(ranking).toMatchObject({ verdict: 'unknown', problems: [expect.stringContaining('has lost its metrics')] });
+  });
+  expect(report).toMatchObject({ verdict: 'unknown', problems: [expect.stringContaining('has lost its metrics')] });
 });
 
 test('tasks that Spark dropped are among the problems', async () => {
   const tasks = recorded('stages/1/0/taskList?sortBy=-runtime&length=50').slice(2);
-  const { ranking } = await healthyJob(({ pathname }) => pathname.endsWith('taskList') && json(tasks));
-  expect(ranking.problems).toEqual([expect.stringMatching(/^Stage 1: .*retainedTasks/)]);
+  const { report } = await healthyJob(({ pathname }) => pathname.endsWith('taskList') && json(tasks));
+  expect(report.problems).toEqual([expect.stringMatching(/^Stage 1: .*retainedTasks/)]);
 });
 
 /** The healthy stage, as if it had 500 failed attempts. */

@@ -1,8 +1,9 @@
 // What a stage's page shows while it is still being read.
+
 import { expect, test } from 'vitest';
 import { readRecording, replay } from '../demo/recording.ts';
-import { DEFAULT_POLICY } from '../src/model/limits.ts';
-import { StageExamination } from '../src/workflows/stage.ts';
+import { judge } from '../src/analysis/report/judge.ts';
+import { StageCollector } from '../src/workflows/collect-stage.ts';
 import { openSource } from './support/examine.ts';
 
 async function verdictsOn(name: string, path: string, held: RegExp) {
@@ -16,10 +17,8 @@ async function verdictsOn(name: string, path: string, held: RegExp) {
     return replay(recording, new URL(url));
   });
   const shown = [];
-  const stage = new StageExamination(source, page, { policy: () => DEFAULT_POLICY }, () =>
-    shown.push(stage.examined.report),
-  );
-  return { shown, done: stage.read(), release };
+  const collector = new StageCollector(source, page, () => shown.push(judge(collector.evidence).stage));
+  return { shown, done: collector.more(), release };
 }
 
 test.each(['3.5-live', '4.1-live'])(

@@ -27,7 +27,7 @@ async function told(recording, path: string, rewrite = (body: string, _url: stri
         reports: [report],
         problems: report.gaps,
       }))
-    : await examineListPage(url, fetcher).then(({ result: { ranking } }) => ({
+    : await examineListPage(url, fetcher).then(({ report: ranking }) => ({
         ...ranking,
         findings: ranking.causes,
         reports: [...ranking.alarms, ...ranking.quiet],

@@ -37,7 +37,7 @@ async function record(name: string, sparkVersion: string, origin: string, root: 
   await examineListPage(pageUrl(site, { kind: 'jobs' }), keep);
   await keep(longestStagesUrl(site), {});
   await keep(`${site.root}SQL/`, {});
-  for (const stage of survey.overview.stages) {
+  for (const stage of survey.evidence.overview.stages) {
     const { evidence } = await examineStagePage(stageUrl(site, stage), keep);
     for (const id of evidence.stage.jobIds ?? []) await examineListPage(pageUrl(site, { kind: 'job', id }), keep);
     if (evidence.query) await examineListPage(pageUrl(site, { kind: 'query', id: evidence.query.id }), keep);
@@ -47,7 +47,7 @@ async function record(name: string, sparkVersion: string, origin: string, root: 
     gzipSync(JSON.stringify({ sparkVersion, root, answers } satisfies Recording), { level: 9 }),
   );
   console.log(
-    `${name}: ${Object.keys(answers).length} answers; ${survey.result.ranking.alarms.map(({ findings }) => findings[0]?.id).join(', ')}`,
+    `${name}: ${Object.keys(answers).length} answers; ${survey.report.alarms.map(({ findings }) => findings[0]?.id).join(', ')}`,
   );
 }
 

@@ -35,8 +35,8 @@ function serve(recording: Recording, { rest = true, rewrite = (body) => body, pa
 }
 
 const alarmsIn = ({ findings }) => findings.filter(isAlarm).map(({ id }) => id);
-const faultsIn = ({ result: { ranking } }) =>
-  Object.fromEntries(ranking.alarms.map((report) => [report.stage.id, alarmsIn(report).join()]));
+const faultsIn = ({ report }) =>
+  Object.fromEntries(report.alarms.map((report) => [report.stage.id, alarmsIn(report).join()]));
 
 describe.each(NAMES)('%s', (name) => {
   const recording = readRecording(name);
@@ -75,7 +75,7 @@ describe.each(NAMES)('%s', (name) => {
     onTestFinished(() => void vi.useRealTimers());
     const verdicts = async (parse) => {
       const [spark, pagesOnly] = [serve(recording, { parse }), serve(recording, { parse, rest: false })];
-      return [(await spark.list('stages/')).result, (await pagesOnly.list('SQL/execution/?id=1')).result];
+      return [(await spark.list('stages/')).report, (await pagesOnly.list('SQL/execution/?id=1')).report];
     };
     const { DOMParser } = new JSDOM('', { virtualConsole: new VirtualConsole() }).window;
     expect(await verdicts(undefined)).toEqual(
@@ -121,7 +121,7 @@ describe('pages as other servers print them', () => {
               .replace(/(Completed Stages:<\/strong>\s*<\/a>\s*)13/, '$11.200, only showing 2')
               .replace(/<tr id="stage-(?![01]-).*?<\/tr>/gs, ''),
     }).list('stages/');
-    expect(survey.result.ranking).toMatchObject({
+    expect(survey.report).toMatchObject({
       verdict: 'unknown',
       scope: expect.stringContaining('dropped 1,198 older stages'),
     });

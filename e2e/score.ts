@@ -1,13 +1,17 @@
 // Scores the built extension and command on the labelled event logs in ../shared, which hold third-party data and so are not in this repository.
+
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { SparkInstall } from '../demo/spark-install.ts';
 import { sparkEnvironment } from '../demo/spark-install.ts';
-import { obtainChromium } from '../src/cli/browser.ts';
+import { obtainChromium, openBrowser } from '../src/cli/browser.ts';
 import { ROOT } from '../src/node/paths.ts';
 import { exitOnSignals, scratchDirectory } from '../src/node/programs.ts';
 import { agreesWithHistoryServer } from './event-logs/differential.ts';
+import { startHistoryServer } from './support/history-server.ts';
 import { requireSpark } from './support/needs.ts';
+import { walkAlarms } from './support/walk.ts';
 
 const shared = join(ROOT, '..', 'shared');
 
@@ -18,10 +22,28 @@ function synthesise(python: string): string {
   return logs;
 }
 
-/** `pages` scores the extension, `files` the command; `differential` holds the two sources against each other. */
-const PARTS = ['pages', 'files', 'differential'];
+async function alarmsAreOnEveryPage(
+  spark: SparkInstall,
+  { cases, logs }: { cases: string; logs: string },
+): Promise<boolean> {
+  const alarmed = JSON.parse(readFileSync(cases, 'utf8')).flatMap(({ appId, lead }) => (lead ? appId : []));
+  const server = await startHistoryServer(spark, logs, readdirSync(logs).length);
+  const { context } = await openBrowser({ headless: true });
+  const page = await context.newPage();
+  const walks = [];
+  for (const id of new Set(alarmed)) walks.push(await walkAlarms(page, `${server.origin}/history/${id}/`));
+  await Promise.all([context.close(), server.stop()]);
+  const [opened, wrong] = [walks.flatMap((walk) => walk.opened), walks.flatMap((walk) => walk.wrong)];
+  console.log(
+    [...wrong, `${opened.length - wrong.length} of ${opened.length} narrower pages show their alarm`].join('\n'),
+  );
+  return opened.length > 0 && !wrong.length;
+}
+
+/** `pages` scores the extension, `files` the command; `walk` follows alarms to narrower pages; `differential` holds the two sources against each other. */
+const PARTS = ['pages', 'files', 'walk', 'differential'];
 /** Of the logs that were once judged wrongly, which only the command is scored on. */
-const TOPICS = ['harm'];
+const TOPICS = ['harm', 'report'];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (asked.some((part) => !PARTS.includes(part))) throw new Error(`The parts are ${PARTS.join(', ')}.`);
 
@@ -44,6 +66,7 @@ if (existsSync(join(shared, 'score'))) {
   for (const [part, scorer] of Object.entries({ pages: 'score.mjs', files: 'files.mjs' }))
     for (const { cases, logs } of asked.includes(part) ? sets : []) score(scorer, cases, logs);
   if (asked.includes('files')) score('files.mjs', join(shared, 'faults', 'cases.json'), '--topics', TOPICS.join());
+  if (asked.includes('walk') && !(await alarmsAreOnEveryPage(spark, sets[2]))) process.exitCode = 1;
   const folders = sets.map(({ logs }) => logs);
   if (asked.includes('differential') && !(await agreesWithHistoryServer(spark, folders))) process.exitCode = 1;
 } else {

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import type { SparkInstall } from '../../demo/spark-install.ts';
 import { startJob } from '../../demo/spark-job.ts';
-import type { StageReport } from '../../src/analysis/verdict/report.ts';
 import { formatDuration } from '../../src/lib/units.ts';
+import type { StageReport } from '../../src/model/stage-report.ts';
 import { ROOT } from '../../src/node/paths.ts';
 import { examineListPage, examineStagePage } from '../support/examine.ts';
 import { figure, section } from './figures.ts';

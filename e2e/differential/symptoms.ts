@@ -2,7 +2,7 @@
 
 import { shuffledTables } from '../../src/analysis/context/join-sides.ts';
 import { contextOf } from '../../src/analysis/context/stage-context.ts';
-import { judgeStage } from '../../src/analysis/verdict/judge.ts';
+import { judgeStage } from '../../src/analysis/report/judge-stage.ts';
 import { GIB, MIB, MINUTE } from '../../src/lib/units.ts';
 import type { StageEvidence } from '../../src/model/evidence.ts';
 import type { Fix } from '../../src/model/finding.ts';

@@ -1,11 +1,11 @@
 // Holds what a log gives against what a History Server gives for the same log.
 
 import { isDeepStrictEqual } from 'node:util';
+import { judge } from '../../src/analysis/report/judge.ts';
 import { nodeRuntime } from '../../src/cli/node-runtime.ts';
 import type { Application } from '../../src/model/application.ts';
-import type { StageEvidence } from '../../src/model/evidence.ts';
+import type { Evidence, StageEvidence } from '../../src/model/evidence.ts';
 import { isAlarm } from '../../src/model/finding.ts';
-import { DEFAULT_POLICY } from '../../src/model/limits.ts';
 import type { Source } from '../../src/model/source.ts';
 import { type Metrics, type Stage, type StageRef, stageKey } from '../../src/model/stage.ts';
 import type { EventLog } from '../../src/sources/event-log/event-log.ts';
@@ -15,25 +15,26 @@ import { siteAt } from '../../src/sources/spark-ui/address.ts';
 import type { Fetch } from '../../src/sources/spark-ui/http.ts';
 import { readList } from '../../src/sources/spark-ui/rest/answers.ts';
 import { SparkUiSource } from '../../src/sources/spark-ui/source.ts';
-import { type Survey, survey } from '../../src/workflows/survey.ts';
+import { collect } from '../../src/workflows/collect.ts';
 
 const MOST_ROUNDS = 200;
 /** Times in nanoseconds are added up after they have become milliseconds. */
 const ROUNDING = 1e-9;
 
 /** A report spares a server; this goes on until all has been read. */
-async function surveyed(source: Source): Promise<Survey> {
-  const whole = await survey(source, { kind: 'application' }, { policy: () => DEFAULT_POLICY });
-  for (let round = 1; round < MOST_ROUNDS && whole.hasMore; round += 1) await whole.nextRound(false);
-  return whole;
+async function surveyed(source: Source): Promise<Evidence> {
+  const collector = await collect(source, { kind: 'application' });
+  for (let round = 1; round < MOST_ROUNDS && collector.hasMore; round += 1) await collector.more(false);
+  return collector.evidence;
 }
 
 /** A server is not asked for the slowest tasks of a stage with no long tail. A note can turn on them. */
-function sparingly(log: EventLog, server: Survey): Source {
+function sparingly(log: EventLog, server: Evidence): Source {
   return new (class extends EventLogSource {
+    override readonly affordsAll = false;
     override async stage(ref: StageRef): Promise<StageEvidence> {
       const evidence = await super.stage(ref);
-      const wereRead = server.examined.get(stageKey(ref))?.evidence.stage.slowest;
+      const wereRead = server.examined.find(({ stage }) => stageKey(stage) === stageKey(ref))?.stage.slowest;
       return wereRead ? evidence : { ...evidence, stage: { ...evidence.stage, slowest: undefined } };
     }
   })(log);
@@ -54,12 +55,12 @@ const executorsOf = ({ executors = [] }: Application) =>
     [id, host, slots, failedTasks, addedAt, removedAt, peakHeapBytes, peakProcessBytes].join(' '),
   );
 
-const jobsOf = ({ jobs = [] }: Survey) =>
+const jobsOf = ({ jobs = [] }: Evidence) =>
   jobs.map(({ id, name, status, submittedAt, completedAt }) => [id, name, status, submittedAt, completedAt].join(' '));
 
-const findingsOf = ({ result }: Survey, withNotes: boolean) =>
-  result.ranking.causes
-    .filter((cause) => withNotes || isAlarm(cause))
+const findingsOf = (evidence: Evidence, withNotes: boolean) =>
+  judge(evidence)
+    .causes.filter((cause) => withNotes || isAlarm(cause))
     .map(({ id, severity, stage, queryId, symptoms, fixes }) =>
       [id, severity, stage && stageKey(stage), queryId, symptoms.map((one) => one.id), fixes.map((fix) => fix.id)].join(
         ' ',
@@ -138,7 +139,7 @@ export async function compare(log: EventLog, origin: string, path: string, get: 
     differences.same(`stage ${stageKey(stage)}`, own && outline(own), outline(stage));
     differences.close(`the totals of stage ${stageKey(stage)}`, own?.totals, stage.totals);
   }
-  const examined = [...theirs.examined.values()].map(({ evidence }) => evidence);
+  const examined = theirs.examined;
   for (const evidence of examined) differences.ofStage(await fromLog.stage(evidence.stage), evidence);
   differences.sameSet('the jobs', jobsOf(ours), jobsOf(theirs));
   differences.sameSet('the executors', executorsOf(fromLog.knownApp), executorsOf(await fromServer.application()));
@@ -153,8 +154,8 @@ export async function compare(log: EventLog, origin: string, path: string, get: 
       findingsOf(theirs, true),
     );
   // A server does not say that a log has no end.
-  if (!log.gaps.length || theirs.result.ranking.verdict !== 'ok')
-    differences.same('the verdict', ours.result.ranking.verdict, theirs.result.ranking.verdict);
+  if (!log.gaps.length || judge(theirs).verdict !== 'ok')
+    differences.same('the verdict', judge(ours).verdict, judge(theirs).verdict);
   return {
     differences: differences.found,
     stages: theirStages.length,

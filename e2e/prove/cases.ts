@@ -67,14 +67,14 @@ const ofRun = (label: string, format: Promised['format'], of: (run: Run) => numb
   of: (_, run) => of(run) ?? 0,
 });
 const DURATION = ofRun('duration', formatDuration, ({ tookMs }) => tookMs);
-const JOBS = ofRun('jobs', formatCount, ({ survey }) => survey?.jobs?.length);
+const JOBS = ofRun('jobs', formatCount, ({ survey }) => survey?.evidence.jobs?.length);
 const ERRORS = ofRun('errors', formatCount, ({ error }) => Number(Boolean(error)));
 const partOf = (part: Part): Promised =>
-  ofRun(`time of ${part}`, formatDuration, ({ survey }) => survey?.result.ranking.timeline?.parts[part]);
+  ofRun(`time of ${part}`, formatDuration, ({ survey }) => survey?.report.timeline?.parts[part]);
 const atStake = (id: string): Promised =>
   ofRun('at stake', formatDuration, ({ findings }) => findings.find((one) => one.id === id)?.stakeMs);
 const CORES = ofRun('cores', formatCount, ({ survey }) =>
-  most(survey?.result.ranking.timeline?.blocks.map(({ held }) => held) ?? []),
+  most(survey?.report.timeline?.blocks.map(({ held }) => held) ?? []),
 );
 const HEAP: Promised = {
   label: 'heap',

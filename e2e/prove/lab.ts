@@ -1,15 +1,16 @@
 // One Spark that runs the cases, and Stagelight's view of each run.
+
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SparkInstall } from '../../demo/spark-install.ts';
 import { type JobEvent, type SparkJob, startJob } from '../../demo/spark-job.ts';
-import type { StageReport } from '../../src/analysis/verdict/report.ts';
+import { judgeStage } from '../../src/analysis/report/judge-stage.ts';
 import { coveredMs, spanOf } from '../../src/lib/spans.ts';
 import { formatDuration } from '../../src/lib/units.ts';
 import type { StageEvidence } from '../../src/model/evidence.ts';
 import type { Finding } from '../../src/model/finding.ts';
+import type { StageReport } from '../../src/model/stage-report.ts';
 import { ROOT } from '../../src/node/paths.ts';
-import type { Survey } from '../../src/workflows/survey.ts';
 import { examineListPage, examineStagePage } from '../support/examine.ts';
 
 export interface Run {
@@ -18,7 +19,7 @@ export interface Run {
   stages: { url: string; report: StageReport; evidence: StageEvidence }[];
   findings: (Finding & { url: string })[];
   /** Set where the run was an application of its own. */
-  survey?: Survey;
+  survey?: Awaited<ReturnType<typeof examineListPage>>;
   /** The time of that application, or in which any of the run's stages ran. */
   tookMs: number;
 }
@@ -51,7 +52,7 @@ export class Lab {
   private async stagesOf(origin: string, jobs: number[]): Promise<Run['stages']> {
     const stages: Run['stages'] = [];
     for (const id of jobs) {
-      const { overview } = await examineListPage(`${origin}/jobs/job/?id=${id}`);
+      const { overview } = (await examineListPage(`${origin}/jobs/job/?id=${id}`)).evidence;
       for (const stage of overview.stages.filter(({ status }) => status === 'complete' || status === 'failed')) {
         const url = `${origin}/stages/stage/?id=${stage.id}&attempt=${stage.attempt}`;
         stages.push({ url, ...(await examineStagePage(url)) });
@@ -67,8 +68,8 @@ export class Lab {
     if (!jobs) {
       const url = `${origin}/jobs/`;
       const survey = await examineListPage(url);
-      const { causes, timeline } = survey.result.ranking;
-      const stages = [...survey.examined.values()].map((examined) => ({ url, ...examined }));
+      const { causes, timeline } = survey.report;
+      const stages = survey.evidence.examined.map((evidence) => ({ url, evidence, report: judgeStage(evidence) }));
       const [from = 0, to = 0] = timeline?.period ?? [];
       return { ...answer, stages, survey, findings: causes.map((cause) => ({ ...cause, url })), tookMs: to - from };
     }

@@ -215,11 +215,11 @@ test('where a History Server has dropped stages, the whole log is read on a clic
     await page.route('**/logs', (route) => route.fulfill({ status: 403 }), { times: 1 });
     await offer.click();
     await expect(page.locator('[data-whole-log]')).toContainText('did not give the log (HTTP 403)');
-    await page.getByRole('button', { name: 'Close' }).click();
     await offer.click();
-    const frame = page.frameLocator('iframe[title="The whole log"]');
-    expect(await readPanel(frame)).toMatchObject({ verdict: 'critical', problems: '' });
-    await expect(frame.getByText('Examined 5 of 5 stages')).toBeVisible();
+    await expect(page.getByText('Examined 5 of 5 stages')).toBeVisible();
+    expect(await readPanel(page)).toMatchObject({ verdict: 'critical', problems: '' });
+    await expect(page.getByRole('button', { name: 'Export JSON' })).toHaveCount(1);
+    expect(page.frames()).toHaveLength(1);
     await page.screenshot({ path: 'screenshots/tests/log-whole.png', fullPage: true });
     expect(downloads).toHaveLength(2);
   } finally {

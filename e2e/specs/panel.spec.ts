@@ -1,8 +1,10 @@
 // Living with the panel: the keyboard, folding, themes, the toolbar button and the explanations.
+
 import { readPanel } from '../../src/cli/read-panel.ts';
 import { Findings } from '../../src/formats/findings.ts';
 import { barePage } from '../support/bare-page.ts';
 import { downloaded, expect, photograph, stagePath, test, violations, visit } from '../support/test.ts';
+import { walkAlarms } from '../support/walk.ts';
 
 const openEverything = (page) =>
   page.locator('#stagelight details').evaluateAll((all) => all.map((one) => one.toggleAttribute('open', true)));
@@ -152,4 +154,12 @@ test('the keyboard keeps its place when “Examine more” goes', async ({ page,
   await more.press('Enter');
   await expect(more).toHaveCount(0);
   await expect(page.locator('#stagelight p', { hasText: /Examined \d+ of/ })).toBeFocused();
+});
+
+test('every alarm on the Jobs page is on its job’s, its query’s and its stage’s page too', async ({
+  page,
+  recorded,
+}) => {
+  const { opened, wrong } = await walkAlarms(page, `${recorded.origin}/`);
+  expect([opened.length, wrong]).toEqual([9, []]);
 });

@@ -1,15 +1,15 @@
 // Judges a page in Node, with the source and the workflows that the extension runs on it.
 
-import type { Examined } from '../../src/analysis/verdict/report.ts';
+import type { Report } from '../../src/analysis/report/judge.ts';
+import { judge } from '../../src/analysis/report/judge.ts';
 import { nodeRuntime, parseHtml } from '../../src/cli/node-runtime.ts';
-import { DEFAULT_POLICY } from '../../src/model/limits.ts';
+import type { Evidence, StageEvidence } from '../../src/model/evidence.ts';
+import type { StageReport } from '../../src/model/stage-report.ts';
 import { parseAddress, scopeOf } from '../../src/sources/spark-ui/address.ts';
 import type { Fetch } from '../../src/sources/spark-ui/http.ts';
 import { SparkUiSource } from '../../src/sources/spark-ui/source.ts';
-import { StageExamination } from '../../src/workflows/stage.ts';
-import { type Survey, survey } from '../../src/workflows/survey.ts';
-
-const JUDGING = { policy: () => DEFAULT_POLICY };
+import { collect } from '../../src/workflows/collect.ts';
+import { StageCollector } from '../../src/workflows/collect-stage.ts';
 
 export async function openSource(url: string, fetcher: Fetch = fetch, parse = parseHtml) {
   const address = parseAddress(url);
@@ -20,16 +20,21 @@ export async function openSource(url: string, fetcher: Fetch = fetch, parse = pa
   return { page: address.page, source };
 }
 
-export async function examineStagePage(...where: Parameters<typeof openSource>): Promise<Examined> {
+export async function examineStagePage(
+  ...where: Parameters<typeof openSource>
+): Promise<{ report: StageReport; evidence: StageEvidence }> {
   const { page, source } = await openSource(...where);
   if (page.kind !== 'stage') throw new Error(`${where[0]} is not a stage's page`);
-  const stage = new StageExamination(source, page, JUDGING);
-  await stage.read();
-  return stage.examined;
+  const collector = new StageCollector(source, page);
+  await collector.more();
+  return { report: judge(collector.evidence).stage, evidence: collector.evidence.examined[0] };
 }
 
-export async function examineListPage(...where: Parameters<typeof openSource>): Promise<Survey> {
+export async function examineListPage(
+  ...where: Parameters<typeof openSource>
+): Promise<{ report: Report; evidence: Evidence }> {
   const { page, source } = await openSource(...where);
   if (page.kind === 'stage') throw new Error(`${where[0]} is a stage's page`);
-  return survey(source, scopeOf(page), JUDGING);
+  const { evidence } = await collect(source, scopeOf(page));
+  return { evidence, report: judge(evidence) };
 }

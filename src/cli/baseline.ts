@@ -5,11 +5,7 @@ import { isSameApplication, offerBaselines } from '../analysis/compare/identity.
 import { leadOf } from '../analysis/compare/lead.ts';
 import { regressionOf } from '../analysis/compare/regression.ts';
 import type { Run } from '../analysis/compare/run.ts';
-import { type Compared, exportedComparison } from '../formats/comparison.ts';
-import { comparisonMarkdown } from '../formats/comparison-text.ts';
-import { fileText } from '../formats/file.ts';
-import { findingsOf, type Surveyed } from '../formats/findings.ts';
-import { findingsMarkdown } from '../formats/findings-text.ts';
+import type { Compared } from '../formats/comparison.ts';
 import type { Pin } from '../formats/pins.ts';
 import { UserError } from '../node/errors.ts';
 import { checkReplaceable, isSameFile } from './own-files.ts';
@@ -101,14 +97,6 @@ export async function openBaseline({
       return pinUnlessWorse(pin, run, standing, isBaseline);
     },
   };
-}
-
-/** The comparison stands before the findings, under the report's verdict. */
-export function comparedText(surveyed: Surveyed, compared: Compared, json: boolean): string {
-  const findings = findingsOf(surveyed);
-  if (json) return fileText({ ...findings, comparison: exportedComparison(compared) });
-  const [head, ...sections] = findingsMarkdown(findings).split(/^(?=## )/m);
-  return [head?.trimEnd(), comparisonMarkdown(compared).trimEnd(), sections.join('')].join('\n\n');
 }
 
 /** For --fail-on regression. */

@@ -35,12 +35,13 @@ export function loginFor({ username, password }: URL, flags: string[]): Headers 
   return login;
 }
 
-const nameOf = (cookie: string): string | undefined => cookie.split('=')[0]?.trim();
+const cookieName = (cookie: string): string | undefined => cookie.split('=')[0]?.trim();
 
 /** Some servers replace the cookie that the user gave. */
 function cookiesFrom(given: string | null, set: string): string {
   const newer = set.split('; ').filter(Boolean);
-  const kept = given?.split(/;\s*/).filter((one) => one && !newer.some((other) => nameOf(other) === nameOf(one))) ?? [];
+  const kept =
+    given?.split(/;\s*/).filter((one) => one && !newer.some((other) => cookieName(other) === cookieName(one))) ?? [];
   return [...kept, ...newer].join('; ');
 }
 

@@ -1,20 +1,21 @@
 // `stagelight report`: the panel's findings, from the same code, with no browser.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { verdictOf } from '../formats/findings.ts';
+import { runOf } from '../analysis/compare/summarise.ts';
+import type { Report } from '../analysis/report/judge.ts';
+import { judge } from '../analysis/report/judge.ts';
+import { exitCodeOf } from '../formats/exit-code.ts';
 import { exportText } from '../formats/findings-text.ts';
 import type { Policy } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
 import { UserError } from '../node/errors.ts';
-import { summariseRun } from '../workflows/pin.ts';
-import type { Survey } from '../workflows/survey.ts';
-import { surveyWhole } from '../workflows/survey-whole.ts';
-import { triageNow } from '../workflows/watch-alone.ts';
-import { type Baseline, type BaselineOptions, comparedText, openBaseline, regressionCode } from './baseline.ts';
+import { type Collector, collect } from '../workflows/collect.ts';
+import { triageNow } from '../workflows/watch-pageless.ts';
+import { type Baseline, type BaselineOptions, openBaseline, regressionCode } from './baseline.ts';
 import { written } from './output.ts';
 import { checkReplaceable, isSameFile } from './own-files.ts';
 import { policyFrom } from './policy.ts';
-import { type Reported, reportOnMany } from './report-logs.ts';
+import { reportOnMany } from './report-logs.ts';
 import { pathIn } from './target.ts';
 
 const REST_MS = 1000;
@@ -29,28 +30,29 @@ export interface ReportOptions extends BaselineOptions {
   html?: string;
 }
 
-interface Examination extends Reported {
-  survey: Survey;
-  /** Whether all of the evidence was read. */
-  complete: boolean;
-}
-
 function waitForHeartbeats(ms: number): Promise<void> {
   if (process.stderr.isTTY) console.error('Waiting for heartbeats, to tell a stuck task from a busy one…');
   return sleep(ms);
 }
 
-/** The one place where a source is judged, whichever kind it is. */
-async function examine(source: Source, policy: Policy, { failOn, html }: ReportOptions): Promise<Examination> {
-  const survey = await surveyWhole(source, { policy: () => policy }, () => sleep(REST_MS));
-  const triages = await triageNow({ source, limits: policy.limits, clock: Date.now }, survey, waitForHeartbeats);
-  const surveyed = { ...survey.result, triages, app: source.knownApp };
-  if (html !== undefined) await (await import('./save-html.ts')).saveHtml(html, source, survey);
-  const { verdict } = verdictOf(surveyed);
-  const complete = verdict !== 'unknown' && surveyed.ranking.complete;
-  const byFindings = verdict === 'critical' || verdict === failOn ? 1 : complete ? 0 : 3;
-  return { survey, surveyed, complete, code: failOn ? byFindings : 0 };
+/** `longest` also reads the short stages, which a pin compares and a page charts. */
+async function examine(
+  source: Source,
+  policy: Policy,
+  longest = false,
+): Promise<{ collector: Collector; report: Report }> {
+  const collector = await collect(source, { kind: 'application' }, () => sleep(REST_MS));
+  if (longest) await collector.examineLongest();
+  const running = await triageNow(
+    { source, limits: policy.limits, clock: Date.now },
+    collector.evidence,
+    waitForHeartbeats,
+  );
+  return { collector, report: judge(collector.evidence, policy, { running }) };
 }
+
+const codeFor = (report: Report, { failOn }: ReportOptions): number =>
+  failOn && failOn !== 'regression' ? exitCodeOf(report, failOn) : 0;
 
 async function reportOnOne(
   source: Source,
@@ -58,13 +60,14 @@ async function reportOnOne(
   options: ReportOptions,
   baseline?: Baseline,
 ): Promise<number> {
-  const { json, failOn } = options;
-  const { survey, surveyed, complete, code: byFindings } = await examine(source, policy, options);
-  const run = baseline && (await summariseRun(source, survey, policy));
-  const compared = run && baseline.compare(run, complete);
-  await written(compared ? comparedText(surveyed, compared, json) : exportText(surveyed, json ? 'json' : 'md'));
-  const code = compared && failOn === 'regression' ? regressionCode(compared) : byFindings;
-  return run ? baseline.pin(run, { code, compared, partlyRead: survey.hasFailures }) : code;
+  const { json, failOn, html } = options;
+  const { collector, report } = await examine(source, policy, Boolean(baseline ?? html));
+  if (html !== undefined) await (await import('./save-html.ts')).saveHtml(html, report);
+  const run = baseline && runOf(collector.evidence, policy);
+  const compared = run && baseline.compare(run, report.verdict !== 'unknown' && report.complete);
+  await written(exportText(report, json ? 'json' : 'md', compared));
+  const code = compared && failOn === 'regression' ? regressionCode(compared) : codeFor(report, options);
+  return run ? baseline.pin(run, { code, compared, partlyRead: collector.hasFailures }) : code;
 }
 
 /** `target` is an address, or the path of event logs. Resolves to the exit code. */
@@ -80,7 +83,11 @@ export async function report(target: string, options: ReportOptions): Promise<nu
   if (opened && opened.logs.length > 1) {
     if (html !== undefined || baseline)
       throw new UserError(`--html, --pin and --baseline take one log, and ${path} holds ${opened.logs.length}.`);
-    return reportOnMany(opened, (source) => examine(source, policy, options), { json, unreadCode: failOn ? 3 : 0 });
+    const reportOn = async (source: Source): Promise<Report> => (await examine(source, policy)).report;
+    return reportOnMany(opened, reportOn, {
+      json,
+      codeOf: (report) => (report ? codeFor(report, options) : failOn ? 3 : 0),
+    });
   }
   const source =
     (await opened?.logs[0]?.read()) ?? (await (await import('./connect.ts')).connect(target, headers)).source;

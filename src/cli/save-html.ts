@@ -5,17 +5,11 @@ import { openAsBlob } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stringify } from 'devalue';
-import { byUrgency } from '../analysis/verdict/ranking.ts';
+import type { Report } from '../analysis/report/judge.ts';
 import { exportText } from '../formats/findings-text.ts';
-import { SAVED_VIEW_ID, type SavedView } from '../formats/saved-view.ts';
-import type { Source } from '../model/source.ts';
-import { ran } from '../model/stage.ts';
+import { SAVED_VIEW_ID } from '../formats/saved-view.ts';
 import { ROOT } from '../node/paths.ts';
-import type { Survey } from '../workflows/survey.ts';
 import { type OwnFile, replaceFile } from './own-files.ts';
-
-/** The file can examine nothing later, so the longest stages have their charts, however short they were. */
-const CHARTED_STAGES = 100;
 
 const escaped = (text: string): string => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
@@ -34,10 +28,7 @@ export const HTML_FILE: OwnFile = {
   },
 };
 
-export async function saveHtml(file: string, { knownApp }: Source, survey: Survey): Promise<void> {
-  await survey.examineNow(survey.overview.stages.filter(ran).sort(byUrgency).slice(0, CHARTED_STAGES));
-  const { id, name, sparkVersion } = knownApp;
-  const view: SavedView = { app: { id, name, sparkVersion }, ranking: survey.result.ranking };
+export async function saveHtml(file: string, report: Report): Promise<void> {
   const script = await readFile(join(ROOT, 'build', 'commands', 'saved-view.js'), 'utf8');
   const hash = createHash('sha256').update(script).digest('base64');
   // `stringify` keeps which objects are the same one, and escapes what could end a script.
@@ -46,10 +37,10 @@ export async function saveHtml(file: string, { knownApp }: Source, survey: Surve
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
 <meta name="viewport" content="width=device-width">
-<title>${escaped(name)}: Stagelight</title>
+<title>${escaped(report.app.name)}: Stagelight</title>
 <body>
-<pre id="as-text" style="white-space: pre-wrap">${escaped(exportText(view, 'md'))}</pre>
-<script type="application/json" id="${SAVED_VIEW_ID}">${stringify(view)}</script>
+<pre id="as-text" style="white-space: pre-wrap">${escaped(exportText(report, 'md'))}</pre>
+<script type="application/json" id="${SAVED_VIEW_ID}">${stringify(report)}</script>
 <script>${script}</script>
 </body>
 </html>

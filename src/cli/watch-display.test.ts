@@ -18,7 +18,8 @@ const triage = (id: number, state = 'on-track', verdict = 'ok') => ({
 function shown(output: object, json: boolean, ...moments: object[][]): string[] {
   const written: string[] = [];
   const display = displayOn({ ...output, write: (text) => written.push(text) }, json);
-  for (const triages of moments) display(watchLineOf({ app: { id: 'app-1', name: 'Nightly' }, triages, at: 0 }));
+  for (const triages of moments)
+    display(watchLineOf({ app: { id: 'app-1', name: 'Nightly' }, running: triages, at: 0 }));
   return written;
 }
 const HUNG = triage(3, 'hung', 'critical');

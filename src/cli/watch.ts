@@ -1,16 +1,16 @@
 // `stagelight watch`: the panel's triage, from the same code, on a terminal.
 
-import { type TimedTriage, TRIAGE_LABELS } from '../analysis/triage/model.ts';
-import type { Stale } from '../analysis/verdict/summary.ts';
 import { DEFAULT_SETTINGS } from '../formats/settings.ts';
 import { type WatchLine, watchLineOf } from '../formats/watch-line.ts';
 import { messageOf } from '../lib/errors.ts';
 import { formatDuration, MINUTE, SECOND } from '../lib/units.ts';
 import { SourceError } from '../model/source.ts';
+import type { Stale } from '../model/triage.ts';
+import { type TimedTriage, TRIAGE_LABELS } from '../model/triage.ts';
 import { UserError } from '../node/errors.ts';
 import { keepWatching } from '../workflows/keep-watching.ts';
 import type { Watch } from '../workflows/watch.ts';
-import { watchAlone } from '../workflows/watch-alone.ts';
+import { watchPageless } from '../workflows/watch-pageless.ts';
 import { connect } from './connect.ts';
 import { policyFrom } from './policy.ts';
 import { displayOn } from './watch-display.ts';
@@ -70,7 +70,7 @@ export async function watch(
   const asUserError = (error: unknown): never => {
     throw error instanceof SourceError ? new UserError(error.message) : error;
   };
-  const watched = await watchAlone({ source, limits, clock: Date.now }).catch(asUserError);
+  const watched = await watchPageless({ source, limits, clock: Date.now }).catch(asUserError);
   if (!watched)
     throw new UserError(
       source.knownApp.live
@@ -102,7 +102,7 @@ export async function watch(
       wasGone = stale?.kind === 'gone';
       const line = watchLineOf({
         app: source.knownApp,
-        triages: watched.triages,
+        running: watched.triages,
         stale,
         ended: isOver,
         at: Date.now(),

@@ -20,8 +20,16 @@ const open = async (bytes) => unwrap(PINS_FORMAT, await readJsonFile(new Blob([b
 
 test.each(['v1', '1f4a482'])('pins and settings of %s open whole', async (release) => {
   const [pins, settings] = [fixture('pins', release), JSON.parse(fixture('settings', release))];
-  expect(wrap(PINS_FORMAT, await open(pins))).toEqual({ ...JSON.parse(pins), version: PINS_FORMAT.version });
+  expect(wrap(PINS_FORMAT, await open(pins))).toMatchObject({ ...JSON.parse(pins), version: PINS_FORMAT.version });
   expect(wrap(SETTINGS_FORMAT, parseSettings(settings))).toEqual(settings);
+});
+
+test('a run of version 1 is brought up to date once, also from a file of version 2', async () => {
+  const opened = await open(TEXT);
+  expect(opened.pins[0].run).toMatchObject({ state: 'ended', tuningOnly: true });
+  expect(opened.pins[0].run.stages.map(({ status, short }) => [status, short])).toContainEqual(['complete', false]);
+  expect(await open(JSON.stringify({ ...JSON.parse(TEXT), version: 2 }))).toEqual(opened);
+  expect(await open(JSON.stringify(wrap(PINS_FORMAT, opened)))).toEqual(opened);
 });
 
 test('pins of version 2 open whole', async () => {
@@ -41,8 +49,8 @@ test('a limit that a file does not have yet gets its default, but a misspelt one
 });
 
 test('a format’s migration is told the version that was stored', () => {
-  const next = { ...PINS_FORMAT, version: 2, migrate: (stored, version) => ({ pins: stored.pins.slice(version) }) };
-  expect(unwrap(next, JSON.parse(TEXT)).pins).toEqual(JSON.parse(TEXT).pins.slice(1));
+  const next = { ...PINS_FORMAT, version: 2, migrate: (_, version) => ({ pins: version === 1 ? [] : undefined }) };
+  expect(unwrap(next, JSON.parse(TEXT)).pins).toEqual([]);
 });
 
 test.each([
@@ -51,15 +59,14 @@ test.each([
   ['tabs', JSON.stringify(JSON.parse(TEXT), null, '\t')],
   ['UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
   ['UTF-16, big-endian', Buffer.from(`\ufeff${TEXT}`, 'utf16le').swap16()],
-  ['UTF-16 with no mark', Buffer.from(TEXT, 'utf16le')],
 ])('a file saved again with %s imports as the original', async (_, bytes) => {
-  expect((await open(bytes)).pins).toEqual(JSON.parse(TEXT).pins);
+  expect(await open(bytes)).toEqual(await open(TEXT));
 });
 
 test.each([
   ['empty', ' \n'],
   ['cut off', TEXT.slice(0, 500)],
-  ['not text in UTF-8', Buffer.from(TEXT, 'latin1')],
+  ['not JSON in UTF-8', Buffer.from(TEXT, 'utf16le')],
   ['not a file of pinned runs', fixture('settings')],
   ['from a newer Stagelight', TEXT.replace('"version": 1', '"version": 99')],
   ['pins.0.run.stages.0.wallMs is missing or wrong', TEXT.replace('"wallMs": ', '"wallMs": -')],

@@ -1,4 +1,5 @@
 // Reads a file that Stagelight exported, as it comes back from an editor, a chat or a share.
+import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import * as z from 'zod/mini';
 import { messageOf } from '../lib/errors.ts';
 import { formatBytes, MIB } from '../lib/units.ts';
@@ -9,27 +10,15 @@ export class DataError extends Error {}
 /** Full storage, indented and saved as UTF-16, still fits. */
 export const MAX_FILE_BYTES = 64 * MIB;
 
-/** JSON starts with an ASCII character, so a zero byte gives UTF-16 away even with no byte-order mark. */
-function encodingOf([first, second]: Uint8Array): string {
-  if (first === 0xfe || first === 0) return 'utf-16be';
-  return first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
-}
-
 export async function readJsonFile(file: Blob): Promise<unknown> {
   if (file.size > MAX_FILE_BYTES)
     throw new DataError(`The file is ${formatBytes(file.size)}, over the limit of ${formatBytes(MAX_FILE_BYTES)}.`);
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  let text: string;
-  try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes).trim();
-  } catch {
-    throw new DataError('The file is not text in UTF-8 or UTF-16. Save it as UTF-8.');
-  }
+  const text = legacyHookDecode(new Uint8Array(await file.arrayBuffer())).trim();
   if (!text) throw new DataError('The file is empty.');
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new DataError(`The file is cut off, or is not JSON: ${messageOf(error).replace(/\s+/g, ' ')}.`);
+    throw new DataError(`The file is cut off, or is not JSON in UTF-8: ${messageOf(error).replace(/\s+/g, ' ')}.`);
   }
 }
 

@@ -1,9 +1,14 @@
+import type { Report } from '../analysis/report/judge.ts';
 import { PART_NAMES, PARTS } from '../analysis/time/parts.ts';
 import { markdownCode, markdownText } from '../lib/markdown.ts';
 import { sum } from '../lib/stats.ts';
 import { capitalise, formatDuration, formatPercent, formatRange } from '../lib/units.ts';
 import { isAlarm, LANGUAGES, savingSentence } from '../model/finding.ts';
-import type { Findings, Surveyed } from './findings.ts';
+import type { Compared } from './comparison.ts';
+import { exportedComparison } from './comparison.ts';
+import { comparisonMarkdown } from './comparison-text.ts';
+import { fileText } from './file.ts';
+import type { Findings } from './findings.ts';
 import { findingsOf } from './findings.ts';
 import { titledList } from './incident.ts';
 import type { Running } from './running.ts';
@@ -46,19 +51,22 @@ const runningSection = ({ title, headline, progress, evidence, now }: Running): 
   ...titledList('Now', now),
 ];
 
-export function findingsMarkdown({
-  application,
-  verdict,
-  headline,
-  scope,
-  saving,
-  problems,
-  findings,
-  causes = findings,
-  time = {},
-  steps = [],
-  running = [],
-}: Findings): string {
+export function findingsMarkdown(
+  {
+    application,
+    verdict,
+    headline,
+    scope,
+    saving,
+    problems,
+    findings,
+    causes = findings,
+    time = {},
+    steps = [],
+    running = [],
+  }: Findings,
+  comparison?: string,
+): string {
   const text = markdownText;
   const notes = causes
     .filter((cause) => !isAlarm(cause))
@@ -84,6 +92,7 @@ export function findingsMarkdown({
     `**${capitalise(verdict)}.** ${text(headline)} ${text(scope)}`,
     saving && `The fixes would save ${formatRange(saving)} in all.`,
     problems.length && `Some evidence is missing. ${text(problems.join(' '))}`,
+    comparison,
     ...running.flatMap(runningSection),
     ...timeSection(time, steps),
     ...sections,
@@ -94,7 +103,7 @@ export function findingsMarkdown({
   return `${parts.filter(Boolean).join('\n\n')}\n`;
 }
 
-export const findingsJson = (findings: Findings): string => `${JSON.stringify(findings, null, 2)}\n`;
-
-export const exportText = (surveyed: Surveyed, extension: 'md' | 'json'): string =>
-  (extension === 'md' ? findingsMarkdown : findingsJson)(findingsOf(surveyed));
+export const exportText = (report: Report, extension: 'md' | 'json', compared?: Compared): string =>
+  extension === 'md'
+    ? findingsMarkdown(findingsOf(report), compared && comparisonMarkdown(compared).trimEnd())
+    : fileText({ ...findingsOf(report), comparison: compared && exportedComparison(compared) });

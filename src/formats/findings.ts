@@ -1,15 +1,13 @@
 // An application's findings for a ticket, a terminal or a pipeline. The JSON is a public format: add to it, never take away.
 
 import * as z from 'zod/mini';
+import type { Report } from '../analysis/report/judge.ts';
+import { leadingTriage } from '../analysis/report/summary.ts';
 import { PARTS } from '../analysis/time/parts.ts';
-import type { TimedTriage } from '../analysis/triage/model.ts';
-import type { Ranking } from '../analysis/verdict/ranking.ts';
-import type { Cause, StageReport } from '../analysis/verdict/report.ts';
-import { leadOf, titleOf } from '../analysis/verdict/summary.ts';
 import { formatCount, plural } from '../lib/units.ts';
-import type { Application } from '../model/application.ts';
-import { byVerdict, LANGUAGES } from '../model/finding.ts';
+import { LANGUAGES } from '../model/finding.ts';
 import { stageKey } from '../model/stage.ts';
+import type { Cause, StageReport } from '../model/stage-report.ts';
 import { ExportedComparison } from './comparison.ts';
 import { Running, runningOf } from './running.ts';
 
@@ -53,6 +51,8 @@ export const Findings = z.object({
   scope: z.string(),
   saving: z.optional(Range),
   problems: z.array(z.string()),
+  /** True when all has finished and was read. A report of an earlier release lacks it. */
+  complete: z.optional(z.boolean()),
   /** Those that have a stage, stage by stage. */
   findings: z.array(StageFinding),
   /** Those of every subject, in rank order. A report of the first release has none. */
@@ -68,31 +68,16 @@ export const Findings = z.object({
 });
 export type Findings = z.infer<typeof Findings>;
 
-export interface Surveyed {
-  app: Pick<Application, 'id' | 'name' | 'sparkVersion'>;
-  ranking: Ranking;
-  triages?: TimedTriage[];
-}
-
 const stillRunning = ({ stage: { id, status, tasks } }: StageReport): string =>
   status === 'running'
     ? ` Stage ${id} is still running, with ${formatCount(tasks.succeeded)} of ${plural(tasks.total, 'task')} done.`
     : '';
 
-/**
- * What is running can make the verdict worse, but never clears what has not finished. An idle driver is only mentioned:
- * a gate is often run on an application that is held open for it.
- */
-export function verdictOf({ ranking, triages = [] }: Omit<Surveyed, 'app'>): Pick<Findings, 'verdict' | 'headline'> {
-  const lead = leadOf({ triages });
-  if (!lead || lead.verdict === 'ok') return ranking;
-  const isWorse = lead.state !== 'driver-busy' && byVerdict(lead, ranking) < 0;
-  const sentences = [ranking.headline, `${titleOf(lead)}. ${lead.headline}`];
-  return {
-    verdict: (isWorse ? lead : ranking).verdict,
-    headline: (isWorse ? sentences.reverse() : sentences).join(' '),
-  };
-}
+/** The panel's first line, and then the one on the finished work if something else has taken its place. */
+const headlineOf = (report: Report): string =>
+  [report.title && `${report.title}.`, report.headline, leadingTriage(report) && report.finished.headline]
+    .filter(Boolean)
+    .join(' ');
 
 const exported = ({ stage, queryId, symptoms, stakeMs, ...cause }: Cause): z.infer<typeof ExportedCause> => ({
   ...cause,
@@ -105,25 +90,24 @@ const exported = ({ stage, queryId, symptoms, stakeMs, ...cause }: Cause): z.inf
   stakeMs: Math.round(stakeMs),
 });
 
-export function findingsOf({ app, ranking, triages }: Surveyed): Findings {
-  const { verdict, headline } = verdictOf({ ranking, triages });
-  const reports = [...ranking.alarms, ...ranking.quiet];
+export function findingsOf(report: Report): Findings {
+  const reports = [...report.alarms, ...report.quiet];
   const findings = reports.flatMap(({ stage, findings: own }) =>
     own.map((finding) => exported({ ...finding, subject: 'stage', stage })),
   );
   // Parsing drops every field that the format does not name.
   return Findings.parse({
-    ...ranking,
+    ...report,
     format: 'stagelight-findings',
     version: 1,
-    application: app,
-    verdict,
-    headline,
-    running: triages?.length ? triages.map(runningOf) : undefined,
-    scope: ranking.scope + reports.map(stillRunning).join(''),
+    application: report.app,
+    headline: headlineOf(report),
+    problems: [...(report.stale ? [report.stale.reason] : []), ...report.problems],
+    running: report.running.length ? report.running.map(runningOf) : undefined,
+    scope: report.scope + reports.map(stillRunning).join(''),
     findings,
-    causes: ranking.causes.map(exported),
-    time: ranking.timeline?.parts,
-    steps: ranking.timeline?.steps,
+    causes: report.causes.map(exported),
+    time: report.timeline?.parts,
+    steps: report.timeline?.steps,
   });
 }

@@ -1,8 +1,8 @@
-import type { TimedTriage } from '../analysis/triage/model.ts';
-import { OUTAGES, type Stale, titleOf } from '../analysis/verdict/summary.ts';
+import { OUTAGES, titleOf } from '../analysis/report/summary.ts';
 import { markdownCode, markdownText as text } from '../lib/markdown.ts';
 import { formatDuration, SECOND } from '../lib/units.ts';
 import type { Application } from '../model/application.ts';
+import type { Stale, TimedTriage } from '../model/triage.ts';
 
 export interface Incident {
   app: Pick<Application, 'id' | 'name'>;

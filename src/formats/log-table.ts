@@ -11,7 +11,7 @@ import type { Findings } from './findings.ts';
 /** A log's findings, or why it has none. */
 export type LogOutcome = { path: string } & ({ report: Findings; error?: never } | { error: string; report?: never });
 
-const verdictOf = ({ report }: LogOutcome): Verdict => report?.verdict ?? 'unknown';
+const logVerdict = ({ report }: LogOutcome): Verdict => report?.verdict ?? 'unknown';
 const stakeOf = ({ report }: LogOutcome): number => report?.causes?.[0]?.stakeMs ?? 0;
 /** A file's name is as little to be trusted as Spark's text. */
 const cleaned = (text: string): string => maskPersonal(redact(printable(text)));
@@ -22,7 +22,7 @@ function rowOf(outcome: LogOutcome): string[] {
   const cause = lead && `${lead.title}${lead.stage ? ` in stage ${lead.stage}` : ''}`;
   const doubt = report?.verdict === 'unknown' ? (report.problems[0] ?? report.headline) : error;
   return [
-    capitalise(verdictOf(outcome)),
+    capitalise(logVerdict(outcome)),
     report?.application.name ?? '',
     report?.time ? formatDuration(sum(Object.values(report.time))) : '',
     cause ? `${cause}${report?.problems.length ? ' (some evidence is missing)' : ''}` : doubt,
@@ -37,7 +37,7 @@ const indented = (value: unknown, by: string): string => JSON.stringify(value, n
 export function* logTableText(outcomes: LogOutcome[], others: string[], extension: 'md' | 'json'): Iterable<string> {
   const ranked = outcomes
     .map((one) => ({ ...one, path: cleaned(one.path), ...(one.error && { error: cleaned(one.error) }) }) as LogOutcome)
-    .map((one) => ({ verdict: verdictOf(one), ...one }))
+    .map((one) => ({ verdict: logVerdict(one), ...one }))
     .sort((a, b) => byVerdict(a, b) || stakeOf(b) - stakeOf(a));
   const notLogs = others.map(cleaned);
   if (extension === 'json') {

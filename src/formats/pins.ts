@@ -1,6 +1,9 @@
 // Pinned runs, as they are stored and exported. The pins in `fixtures/` must open in every later release.
+
 import * as z from 'zod/mini';
+import { withoutExpressions } from '../analysis/compare/literals.ts';
 import { MAX_RUN_STAGES, RUN_STATES, type Run, type StageSummary } from '../analysis/compare/run.ts';
+import { ALWAYS_SHORT_MS } from '../analysis/context/needs-examining.ts';
 import type { Format } from './file.ts';
 import { StoredPolicy } from './settings.ts';
 
@@ -21,12 +24,12 @@ const StoredStage: z.ZodMiniType<StageSummary> = z.object({
   attempt: z.number(),
   name: z.string(),
   description: text,
-  status: z.optional(z.enum(['pending', 'running', 'unfinished', 'complete', 'failed', 'skipped'])),
+  status: z.enum(['pending', 'running', 'unfinished', 'complete', 'failed', 'skipped']),
   role: z.string(),
   tasks: z.number(),
   wallMs: amount,
   ownMs: amount,
-  short: z.optional(z.boolean()),
+  short: z.boolean(),
   readBytes: amount,
   readRecords: amount,
   averageBytes: amount,
@@ -47,7 +50,8 @@ export const StoredRun: z.ZodMiniType<Run> = z.object({
   sparkVersion: text,
   settings,
   policy: z.optional(StoredPolicy),
-  state: z.optional(z.enum(RUN_STATES)),
+  tuningOnly: z.optional(z.boolean()),
+  state: z.enum(RUN_STATES),
   time: z.optional(
     z.object({
       startUpMs: measured,
@@ -74,10 +78,35 @@ export type Pin = z.infer<typeof Pin>;
 
 export const pinOf = (run: Run): Pin => ({ id: crypto.randomUUID(), pinnedAt: Date.now(), run });
 
-/** Version 2 only added fields that may be absent, so version 1 opens as it is. */
+const EarlierPins = z.object({
+  pins: z.array(
+    z.looseObject({
+      run: z.looseObject({ stages: z.array(z.looseObject({ shape: ids })) }),
+    }),
+  ),
+});
+
+/**
+ * A run of version 1 has no policy, state or status, and kept only the settings that tune a job; a file of version 2 may hold one.
+ * Both versions could have literals in a shape.
+ */
+function migrate(stored: Record<string, unknown>): unknown {
+  const pins = EarlierPins.safeParse(stored).data?.pins.map(({ run, ...pin }) => {
+    const stages = run.stages.map((stage) => ({
+      status: 'complete',
+      short: Number(stage.wallMs) < ALWAYS_SHORT_MS,
+      ...stage,
+      ...(stage.shape && { shape: stage.shape.map(withoutExpressions) }),
+    }));
+    return { ...pin, run: { state: 'ended', ...(!run.policy && { tuningOnly: true }), ...run, stages } };
+  });
+  return pins ? { pins } : stored;
+}
+
 export const PINS_FORMAT: Format<{ pins: Pin[] }> = {
   name: 'stagelight-pins',
   version: 2,
   what: 'a file of pinned runs',
   schema: z.object({ pins: z.array(Pin) }),
+  migrate,
 };

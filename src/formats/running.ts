@@ -1,8 +1,8 @@
 // What is going on in an application, as `report` and `watch` print it. A public format: add to it, never take away.
 
 import * as z from 'zod/mini';
-import type { Triage } from '../analysis/triage/model.ts';
-import { titleOf } from '../analysis/verdict/summary.ts';
+import { titleOf } from '../analysis/report/summary.ts';
+import type { Triage } from '../model/triage.ts';
 
 export const Running = z.object({
   /** As the page contract's `data-triage`. */

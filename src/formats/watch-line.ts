@@ -1,8 +1,9 @@
 // One moment of `stagelight watch`. The JSON is a public format: add to it, never take away.
 
-import type { TimedTriage } from '../analysis/triage/model.ts';
-import { type Stale, summaryOf } from '../analysis/verdict/summary.ts';
+import type { Summary } from '../analysis/report/summary.ts';
+import { READING, summaryOf } from '../analysis/report/summary.ts';
 import type { Application } from '../model/application.ts';
+import type { Present, Stale } from '../model/triage.ts';
 import { type Running, runningOf } from './running.ts';
 
 /** The state of the whole application, which is that of what most needs a responder. */
@@ -24,8 +25,7 @@ const BETWEEN_STAGES: Running = {
   now: [],
 };
 
-function outage(stale: Stale, triages: TimedTriage[], ended: boolean): Running {
-  const { verdict = 'unknown', title = '' } = summaryOf({ state: 'ready', triages, stale });
+function outage({ verdict, title = '' }: Summary, stale: Stale, ended: boolean): Running {
   return {
     triage: ended ? 'ended' : 'no-answer',
     verdict: ended && !stale.cutShort ? 'unknown' : verdict,
@@ -36,23 +36,21 @@ function outage(stale: Stale, triages: TimedTriage[], ended: boolean): Running {
   };
 }
 
-export interface Moment {
+export interface Moment extends Present {
   app: Application;
-  triages: TimedTriage[];
-  stale?: Stale;
   /** Set once the watch takes the application to be over. */
   ended?: boolean;
   at: number;
 }
 
-export function watchLineOf({ app: { id, name }, triages, stale, ended = false, at }: Moment): WatchLine {
-  const running = triages.map(runningOf);
+export function watchLineOf({ app: { id, name }, ended = false, at, ...present }: Moment): WatchLine {
+  const running = present.running.map(runningOf);
   return {
     format: 'stagelight-watch',
     version: 1,
     time: new Date(at).toISOString(),
     application: { id, name },
-    ...(stale ? outage(stale, triages, ended) : (running[0] ?? BETWEEN_STAGES)),
+    ...(present.stale ? outage(summaryOf(present, READING), present.stale, ended) : (running[0] ?? BETWEEN_STAGES)),
     running,
   };
 }

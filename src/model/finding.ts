@@ -56,6 +56,8 @@ export interface Diagnosis {
   nodeIds?: number[];
   /** Set when work failed, which ranks above any cost. */
   failed?: boolean;
+  /** Set when work piles up, which ranks above the costs that make it so. */
+  overdue?: boolean;
   /** The stages, as "3.0", in which its time went, apart from the one that a stage's finding is about. */
   covers?: string[];
   /** When it took time outside any stage. */
@@ -97,9 +99,11 @@ export const worse = (a: Severity, b: Severity): Severity => (RANK[a] <= RANK[b]
 const worthMs = ({ saving: { range }, stakeMs }: Diagnosis): number =>
   range ? (range.lowMs + range.highMs) / 2 : stakeMs;
 
-/** The most severe first, then what failed, then by the time that a fix would save. */
+const urgencyOf = ({ failed, overdue }: Diagnosis): number => (failed ? 2 : overdue ? 1 : 0);
+
+/** The most severe first, then what failed or is overdue, then by the time that a fix would save. */
 export const byRank = (a: Diagnosis, b: Diagnosis): number =>
-  RANK[a.severity] - RANK[b.severity] || Number(b.failed ?? 0) - Number(a.failed ?? 0) || worthMs(b) - worthMs(a);
+  RANK[a.severity] - RANK[b.severity] || urgencyOf(b) - urgencyOf(a) || worthMs(b) - worthMs(a);
 
 const VERDICTS: Verdict[] = ['critical', 'warning', 'unknown', 'ok'];
 

@@ -1,4 +1,5 @@
 import { MIB } from '../lib/units.ts';
+import type { Sizing } from './finding.ts';
 
 /** The numbers a team may want to change. Thresholds that belong to one rule stay in that rule's file. */
 export interface Limits {
@@ -31,6 +32,8 @@ export interface Policy {
   limits: Limits;
   /** Ids of rules that the user turned off. */
   rulesOff: string[];
+  /** By stage key: the size and the cores that the user plans for. */
+  sizings?: Record<string, Sizing>;
 }
 
 export const DEFAULT_POLICY: Policy = { limits: DEFAULT_LIMITS, rulesOff: [] };

@@ -1,9 +1,26 @@
 // The badges in Spark's stage and job tables.
+
 import { render } from 'preact';
-import type { Conclusion } from '../analysis/verdict/report.ts';
+import { alarmsByStage, conclusionFrom } from '../analysis/report/causes.ts';
+import type { Report } from '../analysis/report/judge.ts';
+import { outdated } from '../analysis/report/summary.ts';
+import { stageKey } from '../model/stage.ts';
+import type { Conclusion } from '../model/stage-report.ts';
 import { Icon } from './chip.tsx';
 
 export type Badge = Pick<Conclusion, 'verdict' | 'label' | 'headline'>;
+
+/** A running stage shows its triage; any other, the worst alarm that took its time in it. Unset for one that was not examined. */
+export function badgesOf({ causes, alarms, quiet, running, stale }: Report): (stageKey: string) => Badge | undefined {
+  const badges = new Map<string, Badge>([
+    ...[...alarms, ...quiet].map((report) => [stageKey(report.stage), report] as const),
+    ...[...alarmsByStage(causes)].map(([key, cause]) => [key, conclusionFrom(cause)] as const),
+    ...running.map(
+      (triage) => [triage.key, stale ? { ...triage, verdict: outdated(triage.verdict) } : triage] as const,
+    ),
+  ]);
+  return (key) => badges.get(key);
+}
 
 const drawn = new WeakMap<Element, string>();
 

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { RuleCheck } from '../analysis/verdict/report.ts';
 import type { Check } from '../model/finding.ts';
+import type { RuleCheck } from '../model/stage-report.ts';
 
 const KINDS: [Check['kind'], string][] = [
   ['cannot-tell', 'cannot tell'],

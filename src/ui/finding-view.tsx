@@ -22,7 +22,7 @@ function FixBody({ fix, stage }: { fix: Fix; stage?: string }): VNode {
   return (
     <div data-remedy={fix.id}>
       {fix.reasoning.length > 0 && <p class="muted">{fix.reasoning.join(' ')}</p>}
-      {fix.sizing && stage && <SizingForm sizing={fix.sizing} onChange={(sizing) => resize(stage, sizing)} />}
+      {fix.sizing && stage && resize && <SizingForm sizing={fix.sizing} onChange={(sizing) => resize(stage, sizing)} />}
       <SnippetTabs snippets={fix.snippets} title={fix.title} />
       {fix.caveat && <p class="muted">{fix.caveat}</p>}
     </div>
@@ -50,7 +50,7 @@ interface Props {
 }
 
 export function FindingView({ finding, stage, query, leads }: Props): VNode {
-  const { pages } = useHost();
+  const { helpUrl } = useHost();
   const [first, ...others] = finding.fixes;
   return (
     <div
@@ -69,9 +69,11 @@ export function FindingView({ finding, stage, query, leads }: Props): VNode {
       <Lines lines={finding.evidence} />
       <p class="saving">
         <span data-saving>{savingSentence(finding.saving)}</span>{' '}
-        <a href={`${pages.help}#${finding.id}`} target="_blank" rel="noreferrer">
-          About this rule
-        </a>
+        {helpUrl && (
+          <a href={`${helpUrl}#${finding.id}`} target="_blank" rel="noreferrer">
+            About this rule
+          </a>
+        )}
       </p>
       {first && (
         <>

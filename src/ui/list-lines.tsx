@@ -4,11 +4,12 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { shortName } from '../analysis/context/stage-name.ts';
 import type { Step } from '../analysis/time/timeline.ts';
-import type { Cause, StageHeader, StageReport } from '../analysis/verdict/report.ts';
 import { unique } from '../lib/stats.ts';
 import { clip, formatBytes, formatDuration, formatRange, KIB, listOf, plural } from '../lib/units.ts';
 import { isAlarm, type Range } from '../model/finding.ts';
 import { stageKey, stageLabel } from '../model/stage.ts';
+import type { Cause, StageHeader, StageReport } from '../model/stage-report.ts';
+import { stagesIn } from '../model/stage-report.ts';
 import { Chip } from './chip.tsx';
 import { FindingView } from './finding-view.tsx';
 import { StageView } from './stage-view.tsx';
@@ -19,7 +20,7 @@ import { causeAnchor, useHost } from './view.ts';
 const HUGE_STAGE_TASKS = 20_000;
 
 export function StageLink({ stage }: { stage: StageHeader }): VNode | null {
-  const url = useHost().stageUrl(stage);
+  const url = useHost().urlOf?.({ kind: 'stage', ...stage });
   if (!url) return null;
   const count = stage.tasks.total;
   return (
@@ -105,11 +106,11 @@ export function StageLine({ report, open }: { report: StageReport; open: boolean
   );
 }
 
-/** A cause that is not one stage's. */
+/** A cause that is not that of one stage on this page. */
 export function CauseLine({ cause, open }: { cause: Cause; open: boolean }): VNode {
-  const { queryUrl } = useHost();
-  const { queryId, covers = [] } = cause;
-  const ids = unique(covers.map((key) => key.replace(/\..*/, '')));
+  const { urlOf } = useHost();
+  const { queryId, stage } = cause;
+  const ids = unique(stagesIn(cause).map((key) => key.replace(/\..*/, '')));
   return (
     <Line
       anchor={causeAnchor(cause)}
@@ -126,11 +127,11 @@ export function CauseLine({ cause, open }: { cause: Cause; open: boolean }): VNo
       eager
     >
       <div class="stage">
-        <FindingView finding={cause} query={queryId} leads />
+        <FindingView finding={cause} stage={stage && stageKey(stage)} query={queryId} leads />
       </div>
-      {queryId !== undefined && queryUrl(queryId) && (
+      {queryId !== undefined && urlOf && (
         <p class="muted">
-          <a href={queryUrl(queryId)}>Open Spark’s page for this query</a>
+          <a href={urlOf({ kind: 'query', id: queryId })}>Open Spark’s page for this query</a>
         </p>
       )}
     </Line>

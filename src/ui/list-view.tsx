@@ -1,32 +1,29 @@
 import type { VNode } from 'preact';
 import { useCallback, useRef } from 'preact/hooks';
+import { alarmsByStage } from '../analysis/report/causes.ts';
+import type { Report } from '../analysis/report/judge.ts';
+import { leadingTriage } from '../analysis/report/summary.ts';
 import type { Step } from '../analysis/time/timeline.ts';
-import { alarmsByStage } from '../analysis/verdict/causes.ts';
-import type { Ranking } from '../analysis/verdict/ranking.ts';
-import type { Cause, StageReport } from '../analysis/verdict/report.ts';
 import { unique } from '../lib/stats.ts';
 import { formatRange } from '../lib/units.ts';
 import { isAlarm } from '../model/finding.ts';
 import { stageKey } from '../model/stage.ts';
+import type { Cause, StageReport } from '../model/stage-report.ts';
 import { Lines } from './finding-view.tsx';
 import { CauseLine, StageLine, StepLine } from './list-lines.tsx';
+import { StageView } from './stage-view.tsx';
 import { TimelineView } from './timeline.tsx';
-import { causeAnchor, type ListView, useHost } from './view.ts';
+import type { View } from './view.ts';
+import { causeAnchor, useHost } from './view.ts';
 
 const OTHERS_SHOWN = 6;
 
 /** In rank order: each stage with an alarm once, and each alarm that has no stage. */
-const linesOf = ({ causes, alarms }: Ranking): (StageReport | Cause)[] =>
-  unique(
-    causes
-      .filter(isAlarm)
-      .flatMap((cause): (StageReport | Cause)[] =>
-        cause.stage ? alarms.filter(({ stage }) => stage === cause.stage) : [cause],
-      ),
-  );
+const linesOf = ({ causes, alarms }: Report): (StageReport | Cause)[] =>
+  unique(causes.filter(isAlarm).map((cause) => alarms.find(({ stage }) => stage === cause.stage) ?? cause));
 
 /** The longest steps that no alarm tells of, and the stage that was picked. */
-function othersOf({ ranking: { quiet, timeline, causes }, picked }: ListView): (StageReport | Step)[] {
+function othersOf({ quiet, timeline, causes }: Report, picked: string | undefined): (StageReport | Step)[] {
   const told = alarmsByStage(causes);
   const driverIsTold = causes.some((cause) => isAlarm(cause) && cause.during?.length);
   const steps = (timeline?.steps ?? [])
@@ -39,15 +36,23 @@ function othersOf({ ranking: { quiet, timeline, causes }, picked }: ListView): (
   return unique([...longest.slice(0, OTHERS_SHOWN), ...quiet.filter(({ stage }) => stageKey(stage) === picked)]);
 }
 
-interface Props {
-  list: ListView;
-  loading: boolean;
-  /** True when a running stage has taken the panel's first line, so that the list needs its own. */
-  headed: boolean;
+/** The causes that are not this stage's own come first where they lead. */
+export function StagePage({ report: { stage, causes, running } }: { report: Report }): VNode | null {
+  if (!stage) return null;
+  const wider = causes.filter((cause) => isAlarm(cause) && cause.stage !== stage.stage);
+  const lines = wider.map((cause) => <CauseLine key={causeAnchor(cause)} cause={cause} open={cause === causes[0]} />);
+  const isLed = wider[0] === causes[0];
+  return (
+    <>
+      {isLed && lines}
+      <StageView report={stage} watched={running.length > 0} led={wider.length > 0 && isLed} />
+      {!isLed && lines}
+    </>
+  );
 }
 
-export function StageList({ list, loading, headed }: Props): VNode {
-  const { examineMore } = useHost();
+export function CauseList({ report, picked, hasMore, state }: View & { report: Report }): VNode {
+  const { examineMore, pictured } = useHost();
   const scope = useRef<HTMLParagraphElement>(null);
   // The button goes once all is read, and would take the keyboard's place on the page with it.
   const keepFocus = useCallback(
@@ -56,23 +61,25 @@ export function StageList({ list, loading, headed }: Props): VNode {
     },
     [],
   );
-  const { ranking, hasMore, expandFirst, pictured } = list;
-  const [lines, others] = [linesOf(ranking), othersOf(list)];
-  const notes = ranking.causes.filter((cause) => !cause.stage && !isAlarm(cause));
+  const [loading, expandFirst] = [state === 'loading', report.about.kind === 'query'];
+  // A running stage has taken the panel's first line, so the list needs its own.
+  const headed = leadingTriage(report) !== undefined;
+  const [lines, others] = [linesOf(report), othersOf(report, picked)];
+  const notes = report.causes.filter((cause) => !cause.stage && !isAlarm(cause));
   const worked = expandFirst
     ? unique(
-        [...ranking.alarms, ...ranking.quiet].flatMap(({ checks }) =>
+        [...report.alarms, ...report.quiet].flatMap(({ checks }) =>
           checks.flatMap((check) => (check.worked ? check.reason : [])),
         ),
       )
     : [];
-  const timeline = pictured ? ranking.timeline : undefined;
+  const timeline = pictured ? report.timeline : undefined;
   return (
     <div>
       {headed && (lines.length > 0 || timeline) && (
-        <p class="subhead">{lines.length ? ranking.headline : timeline?.sentence}</p>
+        <p class="subhead">{lines.length ? report.finished.headline : timeline?.sentence}</p>
       )}
-      {timeline && <TimelineView timeline={timeline} causes={ranking.causes} />}
+      {timeline && <TimelineView timeline={timeline} causes={report.causes} />}
       {lines.map((line, at) =>
         'checks' in line ? (
           <StageLine key={stageKey(line.stage)} report={line} open={expandFirst && at === 0} />
@@ -112,9 +119,9 @@ export function StageList({ list, loading, headed }: Props): VNode {
           </details>
         )}
         <p class="muted" ref={scope} tabIndex={-1}>
-          {ranking.saving && <b data-total-saving>The fixes would save {formatRange(ranking.saving)} in all. </b>}
-          {ranking.scope}{' '}
-          {hasMore && !loading && (
+          {report.saving && <b data-total-saving>The fixes would save {formatRange(report.saving)} in all. </b>}
+          {!(loading && report.pending) && report.scope}{' '}
+          {hasMore && (
             <button type="button" class="button" ref={keepFocus} onClick={examineMore}>
               Examine more
             </button>

@@ -1,8 +1,8 @@
 // Tints the outliers in Spark's own Summary Metrics and Tasks tables. Only attributes are set, so Spark's scripts see no change.
 
-import type { SummaryMetrics } from '../analysis/verdict/report.ts';
 import { formatRatio } from '../lib/units.ts';
 import type { Metric, Metrics } from '../model/stage.ts';
+import type { SummaryMetrics } from '../model/stage-report.ts';
 
 export interface Markable {
   cell: HTMLElement;

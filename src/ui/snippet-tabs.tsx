@@ -22,7 +22,8 @@ const STEPS: Record<string, number> = { ArrowRight: 1, ArrowLeft: LANGUAGES.leng
 
 /** Every snippet stays in the DOM, as the page contract promises. */
 export function SnippetTabs({ snippets, title }: { snippets: Snippets; title: string }): VNode | null {
-  const { language, setLanguage } = useHost();
+  const host = useHost();
+  const { language } = host;
   const [asked, setAsked] = useState<Language>();
   const id = useId();
   const written = LANGUAGES.filter((one) => snippets[one] !== undefined);
@@ -30,7 +31,7 @@ export function SnippetTabs({ snippets, title }: { snippets: Snippets; title: st
   const current = asked === language || written.includes(language) ? language : written[0];
   const choose = (one: Language): void => {
     setAsked(one);
-    setLanguage(one);
+    host.choose({ language: one });
   };
   const onKeyDown = (event: KeyboardEvent): void => {
     const at = (LANGUAGES.indexOf(current) + (STEPS[event.key] ?? Number.NaN)) % LANGUAGES.length;

@@ -2,12 +2,13 @@
 
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { byUrgency } from '../analysis/context/needs-examining.ts';
 import { shortName } from '../analysis/context/stage-name.ts';
-import { alarmsByStage, conclusionFrom } from '../analysis/verdict/causes.ts';
-import { byUrgency, type Ranking } from '../analysis/verdict/ranking.ts';
-import type { StageHeader } from '../analysis/verdict/report.ts';
+import type { Report } from '../analysis/report/judge.ts';
 import { clip, formatCount, formatDuration } from '../lib/units.ts';
 import { stageKey, stageLabel } from '../model/stage.ts';
+import type { StageHeader } from '../model/stage-report.ts';
+import { badgesOf } from './badges.tsx';
 import { Chip } from './chip.tsx';
 import { TableHead } from './table-head.tsx';
 
@@ -15,14 +16,14 @@ const ROWS = 50;
 
 interface Props {
   stages: StageHeader[];
-  ranking: Ranking;
+  report: Report;
   open(stageKey: string): void;
 }
 
-export function StageTable({ stages, ranking, open }: Props): VNode | null {
+export function StageTable({ stages, report, open }: Props): VNode | null {
   const [shown, setShown] = useState(ROWS);
-  const reports = new Map([...ranking.alarms, ...ranking.quiet].map((report) => [stageKey(report.stage), report]));
-  const alarms = alarmsByStage(ranking.causes);
+  const named = new Map([...report.alarms, ...report.quiet].map(({ stage }) => [stageKey(stage), stage]));
+  const badgeOf = badgesOf(report);
   if (!stages.length) return null;
   return (
     <section>
@@ -35,8 +36,7 @@ export function StageTable({ stages, ranking, open }: Props): VNode | null {
             .slice(0, shown)
             .map((listed) => {
               const key = stageKey(listed);
-              const [alarm, report] = [alarms.get(key), reports.get(key)];
-              const [stage, conclusion] = [report?.stage ?? listed, alarm ? conclusionFrom(alarm) : report];
+              const [stage, conclusion] = [named.get(key) ?? listed, badgeOf(key)];
               return (
                 <tr key={key} data-stagelight-stage={key} data-verdict={conclusion?.verdict}>
                   <td>

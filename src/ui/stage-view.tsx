@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
-import type { StageReport } from '../analysis/verdict/report.ts';
 import { isAlarm, isAlarming } from '../model/finding.ts';
 import { stageKey } from '../model/stage.ts';
+import type { StageReport } from '../model/stage-report.ts';
 import { Checks } from './checks.tsx';
 import { FindingView, Lines } from './finding-view.tsx';
 import { SummaryMetricsView } from './summary-metrics.tsx';
@@ -11,10 +11,12 @@ interface Props {
   report: StageReport;
   /** True when a triage stands above it, so that this is only about the tasks that have finished. */
   watched?: boolean;
+  /** True when a wider cause has the line above it. */
+  led?: boolean;
 }
 
 /** All that stands under a stage's verdict, on its own page and in a list alike. */
-export function StageView({ report, watched }: Props): VNode | null {
+export function StageView({ report, watched, led }: Props): VNode | null {
   const { stage, findings, checks, leads, metrics, whatIf } = report;
   if (stage.status === 'skipped' || stage.status === 'pending') return null;
   const key = stageKey(stage);
@@ -31,7 +33,7 @@ export function StageView({ report, watched }: Props): VNode | null {
               finding={finding}
               stage={key}
               query={report.queryId}
-              leads={at === 0 && !watched}
+              leads={at === 0 && !watched && !led}
             />
           ))}
           <Lines lines={remarks} />

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { Stale } from '../analysis/verdict/summary.ts';
 import { formatDuration } from '../lib/units.ts';
+import type { Stale } from '../model/triage.ts';
 
 export function StaleNotice({ stale }: { stale: Stale }): VNode {
   const [now, setNow] = useState(Date.now);

@@ -1,9 +1,9 @@
 // The figures that every stage shows, healthy or not.
 
 import type { VNode } from 'preact';
-import type { ChartRow, SummaryMetrics } from '../analysis/verdict/report.ts';
 import { clamp } from '../lib/stats.ts';
 import { formatBytes } from '../lib/units.ts';
+import type { ChartRow, SummaryMetrics } from '../model/stage-report.ts';
 import { TableHead } from './table-head.tsx';
 
 const BANDS = ['bad', 'fair', 'good', 'fair', 'bad'];

@@ -2,14 +2,14 @@
 
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
+import { alarmsByStage } from '../analysis/report/causes.ts';
 import { PART_NAMES, PARTS, type Part } from '../analysis/time/parts.ts';
 import type { Block, Named, Timeline } from '../analysis/time/timeline.ts';
-import { alarmsByStage } from '../analysis/verdict/causes.ts';
-import type { Cause } from '../analysis/verdict/report.ts';
 import { overlapMs } from '../lib/spans.ts';
 import { groupsOf, maxBy } from '../lib/stats.ts';
 import { formatDuration, formatNumber, formatPercent, plural } from '../lib/units.ts';
 import { isAlarm } from '../model/finding.ts';
+import type { Cause } from '../model/stage-report.ts';
 import { causeAnchor, type Host, useHost } from './view.ts';
 
 const WIDTH = 1000;
@@ -25,7 +25,7 @@ const classOf = ({ part, calm }: Named): string => (calm ? 'calm' : part);
 export function follow(host: Host, { stage, jobId }: Named, cause?: Cause): void {
   if (cause) host.reveal(causeAnchor(cause));
   else if (stage) host.openStage(stage);
-  else if (jobId !== undefined && host.jobUrl(jobId)) location.assign(host.jobUrl(jobId));
+  else if (jobId !== undefined && host.urlOf) location.assign(host.urlOf({ kind: 'job', id: jobId }));
 }
 
 function causesOfBlocks(blocks: Block[], causes: Cause[]): Map<Block, Cause | undefined> {

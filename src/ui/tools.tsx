@@ -1,15 +1,24 @@
 // The panel's last row: pinning, comparing and exporting.
+
 import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Run } from '../analysis/compare/run.ts';
 import { messageOf } from '../lib/errors.ts';
 import { formatCount, plural } from '../lib/units.ts';
+import type { Scope } from '../model/evidence.ts';
 import { useAction } from './use-action.ts';
+import type { ExtensionTools } from './view.ts';
 import { useHost } from './view.ts';
 
+interface Props {
+  tools: ExtensionTools;
+  about: Scope;
+  /** Changes when the stages on show do, or what they are judged by. */
+  revision: string;
+}
+
 /** Pinned data is drawn in an extension frame. This run goes in, and nothing comes out, not even a height. */
-function CompareFrame({ revision }: { revision: string }): VNode {
-  const { run: summarise, pages, wholeApplication, judgedBy } = useHost();
+function CompareFrame({ tools, about, revision }: Props): VNode {
   const [run, setRun] = useState<Run | string>('Reading this run…');
   // Later switches reach the frame as messages; a new address would be a step in the tab's history.
   const [theme] = useState(() => document.getElementById('stagelight')?.dataset.theme);
@@ -17,20 +26,21 @@ function CompareFrame({ revision }: { revision: string }): VNode {
   const send = (): void => frame.current?.contentWindow?.postMessage(run, '*');
   useEffect(() => {
     let latest = true;
-    void summarise()
+    void tools
+      .run()
       .catch(messageOf)
       .then((read) => latest && setRun(read));
     return () => {
       latest = false;
     };
-  }, [revision, judgedBy]);
+  }, [revision]);
   useEffect(send, [run]);
   if (typeof run === 'string') return <p class="muted">{run}</p>;
   return (
     <iframe
       ref={frame}
       title="Comparison with a pinned run"
-      src={`${pages.compare}#theme=${theme}&whole=${wholeApplication}`}
+      src={`${tools.compareUrl}#theme=${theme}&whole=${about.kind === 'application'}`}
       style={{ height: `${Math.min(480, 220 + 40 * run.stages.length)}px` }}
       onLoad={send}
     />
@@ -40,16 +50,16 @@ function CompareFrame({ revision }: { revision: string }): VNode {
 /** A pin can be done before the second click of a double click. */
 const DOUBLE_CLICK_MS = 1000;
 
-/** `revision` changes when the stages on show do, or what they are judged by. */
-export function Tools({ exports, revision }: { exports: boolean; revision: string }): VNode {
-  const { pin, exportFindings, openOptions, comparing, setLayout } = useHost();
+export function Tools(props: Props): VNode {
+  const { pin, exportFindings, openOptions } = props.tools;
+  const { comparing, choose } = useHost();
   const [said, act] = useAction();
 
   const pressedAt = useRef(Number.NEGATIVE_INFINITY);
 
   async function pinThisRun(): Promise<string> {
     const { stages, stageCount } = await pin();
-    setLayout({ comparing: true });
+    choose({ comparing: true });
     const kept = stages.length < stageCount ? `the longest ${formatCount(stages.length)} of ` : '';
     return `Pinned ${kept}${plural(stageCount, 'stage')}.`;
   }
@@ -71,11 +81,11 @@ export function Tools({ exports, revision }: { exports: boolean; revision: strin
           type="button"
           class="button"
           aria-expanded={comparing}
-          onClick={(event) => event.isTrusted && setLayout({ comparing: !comparing })}
+          onClick={(event) => event.isTrusted && choose({ comparing: !comparing })}
         >
           Compare with a baseline
         </button>
-        {exports &&
+        {props.about.kind !== 'stage' &&
           (['md', 'json'] as const).map((extension) => (
             <button key={extension} type="button" class="button" onClick={() => act(() => exportFindings(extension))}>
               Export {extension === 'md' ? 'Markdown' : 'JSON'}
@@ -86,7 +96,7 @@ export function Tools({ exports, revision }: { exports: boolean; revision: strin
         </button>
         <span role="status">{said}</span>
       </p>
-      {comparing && <CompareFrame revision={revision} />}
+      {comparing && <CompareFrame {...props} />}
     </div>
   );
 }

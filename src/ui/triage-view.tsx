@@ -1,18 +1,19 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { TaskTrace, TimedTriage, Triage } from '../analysis/triage/model.ts';
-import { hasEnded, leadOf, outdated, type Stale } from '../analysis/verdict/summary.ts';
+import type { Report } from '../analysis/report/judge.ts';
+import { hasEnded, leadingTriage, outdated } from '../analysis/report/summary.ts';
 import { incidentSummary } from '../formats/incident.ts';
 import { messageOf } from '../lib/errors.ts';
 import { capitalise } from '../lib/units.ts';
 import { isAlarming } from '../model/finding.ts';
 import { stageKey } from '../model/stage.ts';
+import type { TaskTrace, TimedTriage, Triage } from '../model/triage.ts';
 import { Chip } from './chip.tsx';
 import { CopyButton } from './copy-button.tsx';
 import { FoldedFix, Lines } from './finding-view.tsx';
 import { StageLink } from './list-lines.tsx';
 import { TableHead } from './table-head.tsx';
-import { useHost, type View } from './view.ts';
+import { useHost } from './view.ts';
 
 function Trace({ points, late }: TaskTrace): VNode {
   const placed = points.map(([x, y]) => `${(3 + x * 84).toFixed(1)},${(19 - y * 16).toFixed(1)}`);
@@ -54,17 +55,17 @@ function Traces({ traces, progress }: Triage): VNode {
 
 interface Props {
   triage: TimedTriage;
-  stale?: Stale;
+  report: Report;
 }
 
-function TriageView({ triage, stale }: Props): VNode {
-  const { dump, stageUrl, jobsUrl, app } = useHost();
+function TriageView({ triage, report: { app, stale } }: Props): VNode {
+  const { dump, urlOf } = useHost();
   const [failure, setFailure] = useState<string>();
   const [dumping, setDumping] = useState(false);
   const { key, stage, dumps, thread, logs } = triage;
 
   async function takeDump(): Promise<void> {
-    if (dumping) return;
+    if (dumping || !dump) return;
     setDumping(true);
     setFailure(await dump(key).then(() => undefined, messageOf));
     setDumping(false);
@@ -96,7 +97,13 @@ function TriageView({ triage, stale }: Props): VNode {
           <CopyButton
             label="Copy incident summary"
             text={() =>
-              incidentSummary({ app, triage, link: stage ? stageUrl(stage) : jobsUrl, stale, now: Date.now() })
+              incidentSummary({
+                app,
+                triage,
+                link: urlOf?.(stage ? { kind: 'stage', ...stage } : { kind: 'application' }) ?? '',
+                stale,
+                now: Date.now(),
+              })
             }
           />
           {Object.entries(logs?.links ?? {})
@@ -130,10 +137,10 @@ function TriageView({ triage, stale }: Props): VNode {
 const UNFOLDED = 3;
 
 /** The one that leads has its sentence in the panel's own first line. */
-export function Triages(view: View): VNode {
-  const { triages, stale, stage: own } = view;
+export function Triages({ report }: { report: Report }): VNode {
+  const { running: triages, stale, stage: own } = report;
   const ended = hasEnded(stale);
-  const lead = ended ? undefined : leadOf(view);
+  const lead = ended ? undefined : leadingTriage(report);
   return (
     <>
       {triages.map((triage, at) => {
@@ -141,7 +148,7 @@ export function Triages(view: View): VNode {
         const marks = { 'data-triage': state, 'data-candidates': candidates?.join(' '), 'data-stage': stage && key };
         const body = (
           <>
-            <TriageView triage={triage} stale={stale} />
+            <TriageView triage={triage} report={report} />
             {stage && key !== (own && stageKey(own.stage)) && <StageLink stage={stage} />}
           </>
         );

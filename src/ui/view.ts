@@ -3,75 +3,80 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
 import type { Run } from '../analysis/compare/run.ts';
-import type { Ranking } from '../analysis/verdict/ranking.ts';
-import type { Cause } from '../analysis/verdict/report.ts';
-import type { Judged } from '../analysis/verdict/summary.ts';
-import type { Application } from '../model/application.ts';
+import type { Report } from '../analysis/report/judge.ts';
+import type { Summary } from '../analysis/report/summary.ts';
+import { READING } from '../analysis/report/summary.ts';
+import type { Scope } from '../model/evidence.ts';
 import type { Language, Sizing } from '../model/finding.ts';
-import { type StageRef, stageKey } from '../model/stage.ts';
-
-export interface ListView {
-  ranking: Ranking;
-  /** The stage whose badge was clicked last. */
-  picked?: string;
-  /** Whether any stage is still to be read, or a request to be tried again. */
-  hasMore: boolean;
-  /** Whether the first alarm starts open. */
-  expandFirst: boolean;
-  /** Whether the page has the picture of where the time went. */
-  pictured: boolean;
-}
+import type { SourceError } from '../model/source.ts';
+import { stageKey } from '../model/stage.ts';
+import type { Cause } from '../model/stage-report.ts';
 
 /** Names the line of the panel in which a cause stands. */
 export const causeAnchor = ({ id, stage, covers = [], queryId }: Cause): string =>
   stage ? stageKey(stage) : [id, queryId, covers[0]].join('-');
 
-export type DrawTriages = (container: Element, host: Host, view: View) => void;
+export type DrawTriages = (container: Element, host: Host, report: Report) => void;
 
-export interface View extends Judged {
-  list?: ListView;
-  /** Draws what is going on. It is loaded only for a running application. */
-  drawTriages?: DrawTriages;
-  /** Why some evidence is missing. */
-  problems: string[];
-  /** Why the stored settings are not in force. */
-  damage?: string;
-  /** Set where a History Server has dropped what its log still holds. Resolves when the user closes what it shows. */
-  showWholeLog?(container: Element): Promise<void>;
-}
-
-export interface Host {
-  app: Pick<Application, 'id' | 'name'>;
-  /** True on the lists of all jobs and of all stages. */
-  wholeApplication: boolean;
-  language: Language;
-  setLanguage(language: Language): void;
-  folded: boolean;
-  comparing: boolean;
-  setLayout(change: Partial<Pick<Host, 'folded' | 'comparing'>>): void;
-  /** These are empty for an event log, which has no pages of Spark's. */
-  stageUrl(stage: StageRef): string;
-  jobsUrl: string;
-  jobUrl(id: number): string;
-  queryUrl(id: number): string;
-  /** Opens a line of the panel, by a stage's key or a `causeAnchor`. */
-  reveal(anchor: string): void;
-  /** The same for a stage that may have to be examined first. */
-  openStage(stageKey: string): void;
-  /** The addresses of the extension's own pages. */
-  pages: { help: string; compare: string };
-  examineMore(): void;
-  resize(stageKey: string, sizing: Sizing): void;
-  /** Takes the thread dumps that a triage asks for. */
-  dump(triageKey: string): Promise<void>;
+export interface View {
+  state: 'loading' | 'ready' | 'error';
+  /** Why nothing could be judged. */
+  error?: SourceError;
+  report?: Report;
+  /** The stage whose badge was clicked last. */
+  picked?: string;
+  /** Whether anything is still to be read, or a request to be tried again. */
+  hasMore?: boolean;
   /** Changes when the limits or the rules do. */
   judgedBy?: string;
+  /** Why the stored settings are not in force. */
+  damage?: string;
+  /** Draws what is going on. It is loaded only for a running application. */
+  drawTriages?: DrawTriages;
+}
+
+/** The panel's first line. */
+export const lineOf = ({ error, report }: View): Summary =>
+  error ? { verdict: 'unknown', headline: error.message } : (report ?? READING);
+
+export interface Choices {
+  language: Language;
+  folded: boolean;
+  comparing: boolean;
+}
+
+export interface ExtensionTools {
+  compareUrl: string;
   /** The stages that this page is about. */
   run(): Promise<Run>;
   /** Pins the whole application. */
   pin(): Promise<Run>;
   exportFindings(extension: 'md' | 'json'): Promise<void>;
   openOptions(): Promise<void>;
+}
+
+/** The panel offers only what its surroundings can do. */
+export interface Capabilities {
+  /** The address of Spark's own page. */
+  urlOf?(to: Scope): string;
+  helpUrl?: string;
+  examine?(stageKey: string): Promise<void>;
+  examineMore?(): void;
+  resize?(stageKey: string, sizing: Sizing): void;
+  /** Takes the thread dumps that a triage asks for. */
+  dump?(triageKey: string): Promise<void>;
+  readWholeLog?(onProgress: (progress: string) => void, cancel: AbortSignal): Promise<void>;
+  saveLayout?(layout: Omit<Choices, 'language'>): void;
+  tools?: ExtensionTools;
+}
+
+export interface Host extends Capabilities, Choices {
+  pictured: boolean;
+  choose(change: Partial<Choices>): void;
+  /** Opens a line of the panel, by a stage's key or a `causeAnchor`. */
+  reveal(anchor: string): void;
+  /** The same for a stage that may have to be examined first. */
+  openStage(stageKey: string): void;
 }
 
 export const HostContext = createContext<Host | undefined>(undefined);

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { WhatIf } from '../analysis/verdict/report.ts';
 import { formatDuration, plural } from '../lib/units.ts';
+import type { WhatIf } from '../model/stage-report.ts';
 
 export function WhatIfChart({ whatIf: { cores, points, floorMs, sentence, note } }: { whatIf: WhatIf }): VNode {
   const top = Math.max(1, ...points.map(({ predictedMs }) => predictedMs));

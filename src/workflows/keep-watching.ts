@@ -1,10 +1,11 @@
 // Repeats a look for as long as there is something to see, and says when its verdict is no longer up to date.
 
-import { cutShortIn, hasEnded, type Stale } from '../analysis/verdict/summary.ts';
+import { cutShortIn, hasEnded } from '../analysis/report/summary.ts';
 import { messageOf } from '../lib/errors.ts';
 import { formatDuration, SECOND } from '../lib/units.ts';
 import type { Outage } from '../model/live.ts';
 import type { Source } from '../model/source.ts';
+import type { Stale } from '../model/triage.ts';
 import { type Polling, poll } from './poll.ts';
 import type { Watch } from './watch.ts';
 
@@ -15,7 +16,7 @@ const OVERDUE_MS = 20 * SECOND;
 /** Nobody is there to be spared, but another application may come. */
 const GONE_MS = 10 * SECOND;
 
-export interface Vigil extends Pick<Polling, 'intervalMs' | 'clock' | 'page' | 'signal'> {
+export interface WatchLoop extends Pick<Polling, 'intervalMs' | 'clock' | 'page' | 'signal'> {
   source: Source;
   /** Unset where the source cannot see what is running. */
   open(): Promise<Watch | undefined>;
@@ -26,15 +27,15 @@ export interface Vigil extends Pick<Polling, 'intervalMs' | 'clock' | 'page' | '
 }
 
 /** Resolves after the first look. `ended` resolves after the last. */
-export async function keepWatching(vigil: Vigil): Promise<{ ended: Promise<void> }> {
-  const { source, onChange, clock, signal } = vigil;
+export async function keepWatching(loop: WatchLoop): Promise<{ ended: Promise<void> }> {
+  const { source, onChange, clock, signal } = loop;
   let watch: Watch | undefined;
   let stale: Stale | undefined;
   let answeredAt = clock();
   let unansweredAt: number | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
   const intervalMs = (): number =>
-    Math.max(vigil.intervalMs(), stale?.kind === 'gone' ? GONE_MS : (watch?.quietMs ?? 0));
+    Math.max(loop.intervalMs(), stale?.kind === 'gone' ? GONE_MS : (watch?.quietMs ?? 0));
 
   function note(outage: Outage | undefined): void {
     clearTimeout(timer);
@@ -54,9 +55,9 @@ export async function keepWatching(vigil: Vigil): Promise<{ ended: Promise<void>
 
   async function refresh(): Promise<boolean> {
     try {
-      watch ??= await vigil.open();
+      watch ??= await loop.open();
       // With no watch, REST is blocked and not in trouble: asking again would change nothing.
-      const going = watch !== undefined && (await vigil.look(watch));
+      const going = watch !== undefined && (await loop.look(watch));
       note(undefined);
       if (going)
         expectWithin(
@@ -83,5 +84,5 @@ export async function keepWatching(vigil: Vigil): Promise<{ ended: Promise<void>
     expectWithin(LATE_MS, `The driver has not answered within ${formatDuration(LATE_MS)}.`);
     return refresh();
   };
-  return { ended: poll({ ...vigil, intervalMs, refresh: again }) };
+  return { ended: poll({ ...loop, intervalMs, refresh: again }) };
 }

@@ -2,12 +2,12 @@
 
 import { triageDriver } from '../analysis/triage/driver.ts';
 import { explainDriver } from '../analysis/triage/driver-thread.ts';
-import type { ThreadFinding, TimedTriage } from '../analysis/triage/model.ts';
 import { maxBy } from '../lib/stats.ts';
 import type { Application, Job } from '../model/application.ts';
+import type { StageList } from '../model/evidence.ts';
 import type { LiveSource } from '../model/live.ts';
-import type { Overview } from '../model/source.ts';
 import { ran, type Stage, stageKey } from '../model/stage.ts';
+import type { ThreadFinding, TimedTriage } from '../model/triage.ts';
 
 export class DriverWatch {
   /** The stage that ended last. */
@@ -38,7 +38,7 @@ export class DriverWatch {
   }
 
   /** Starts from a list that was just read. True if that had every stage exactly, which saves a request. */
-  seed({ stages, total, dropped }: Overview): boolean {
+  seed({ stages, total, dropped }: StageList): boolean {
     const exact = stages.filter((stage) => ran(stage) && stage.precision === 'exact');
     this.noteEnded(exact);
     if (exact.length < total) return false;

@@ -3,9 +3,9 @@
 import { MINUTE } from '../lib/units.ts';
 import { isAlarming } from '../model/finding.ts';
 import { type Stage, stageKey } from '../model/stage.ts';
-import type { Survey } from './survey.ts';
+import type { Collector } from './collect.ts';
 import type { Watch } from './watch.ts';
-import type { Known } from './watch-stages.ts';
+import type { EvidenceByStage } from './watch-stages.ts';
 
 /** Between two stages of a job none is running, so its page keeps looking for a while. */
 const IDLE_LOOKS = 6;
@@ -17,27 +17,18 @@ const REREAD_UP_TO = 200;
 /** While stages run, so that the timeline keeps up with the verdict above it. */
 const REREAD_EVERY_MS = MINUTE;
 
-/** Runs work on the survey when no other is. */
-export type Round = (work: () => Promise<void>) => Promise<void>;
-
 /** `hasStreams` is for a page that shows them. */
-export function listWatcher(survey: Survey, round: Round, hasStreams: boolean): (watch: Watch) => Promise<boolean> {
-  const whole = survey.scope.kind === 'application';
-  const known: Known = (key) => survey.examined.get(key)?.evidence;
-  const isListed = ({ id }: Stage): boolean => survey.overview.stages.some((stage) => stage.id === id);
-  const listedAsRunning = (): Stage[] => survey.overview.stages.filter(({ status }) => status === 'running');
+export function listWatcher(collector: Collector, hasStreams: boolean): (watch: Watch) => Promise<boolean> {
+  const whole = collector.evidence.scope.kind === 'application';
+  const known: EvidenceByStage = (key) => collector.evidence.examined.find(({ stage }) => stageKey(stage) === key);
+  const isListed = ({ id }: Stage): boolean => collector.evidence.overview.stages.some((stage) => stage.id === id);
+  const listedAsRunning = (): Stage[] =>
+    collector.evidence.overview.stages.filter(({ status }) => status === 'running');
   const isNew = (stage: Stage): boolean => !listedAsRunning().some((one) => stageKey(one) === stageKey(stage));
   let first = true;
   let idleLooks = 0;
   let newcomers = 0;
   let listedAt: number | undefined;
-
-  function takeIn(stage: Stage): Promise<void> {
-    return round(() => {
-      survey.relist(stage);
-      return survey.examineNow([stage]);
-    });
-  }
 
   async function lookAtPart(watch: Watch): Promise<Stage[]> {
     // A list that came from REST a moment ago need not be asked for again.
@@ -49,17 +40,17 @@ export function listWatcher(survey: Survey, round: Round, hasStreams: boolean): 
   }
 
   async function lookAtWhole(watch: Watch): Promise<Stage[]> {
-    watch.driver.jobs = survey.jobs;
+    watch.driver.jobs = collector.evidence.jobs;
     watch.streams.wanted ||= hasStreams;
-    const { active, settled } = await watch.lookAtApplication(known, first ? survey.overview : undefined);
+    const { active, settled } = await watch.lookAtApplication(known, first ? collector.evidence.overview : undefined);
     const now = watch.live.now();
     listedAt ??= now;
     const isOld = active.length > 0 && now - listedAt >= REREAD_EVERY_MS;
-    if (!first && (settled || isOld || active.some(isNew))) survey.outdate(watch.live.forgetLists);
-    const isSmall = survey.overview.total + survey.overview.dropped <= REREAD_UP_TO;
+    if (!first && (settled || isOld || active.some(isNew))) collector.outdate(watch.live.forgetLists);
+    const isSmall = collector.evidence.overview.total + collector.evidence.overview.dropped <= REREAD_UP_TO;
     if ((settled || isOld) && isSmall && watch.streams.restMs === undefined) {
       listedAt = now;
-      await round(() => survey.nextRound());
+      await collector.more();
     }
     return active;
   }
@@ -69,15 +60,15 @@ export function listWatcher(survey: Survey, round: Round, hasStreams: boolean): 
     first = false;
     const keys = new Set(running.map(stageKey));
     const ended = listedAsRunning().filter((stage) => !keys.has(stageKey(stage)));
-    for (const stage of ended.slice(0, ENDED_AT_ONCE)) await takeIn(await watch.live.stage(stage));
+    for (const stage of ended.slice(0, ENDED_AT_ONCE)) await collector.relist(await watch.live.stage(stage));
 
-    const listed = new Map(survey.overview.stages.map((stage) => [stageKey(stage), stage.status]));
+    const listed = new Map(collector.evidence.overview.stages.map((stage) => [stageKey(stage), stage.status]));
     for (const [key, { snapshot, triage }] of watch.stages.watched) {
-      if (listed.get(key) === 'pending') survey.relist(snapshot.stage);
-      if (survey.examined.has(key)) survey.record(snapshot);
+      if (listed.get(key) === 'pending') await collector.relist(snapshot.stage);
+      if (known(key)) collector.record(snapshot);
       else if (!listed.has(key) && isAlarming(triage.verdict) && newcomers < MAX_NEWCOMERS) {
         newcomers += 1;
-        await takeIn(snapshot.stage);
+        await collector.relist(snapshot.stage);
       }
     }
     idleLooks = running.length || listedAsRunning().length ? 0 : idleLooks + 1;

@@ -1,6 +1,5 @@
 // Follows running stages. Each look reads as many as the round has room for, and those that waited longest go first.
 
-import type { HeartbeatsByTask, TimedTriage } from '../analysis/triage/model.ts';
 import { explainThread } from '../analysis/triage/thread.ts';
 import { awaitingTurn, triage } from '../analysis/triage/triage.ts';
 import { MINUTE } from '../lib/units.ts';
@@ -11,6 +10,7 @@ import type { LiveSource } from '../model/live.ts';
 import type { Snapshot, ThreadSample } from '../model/snapshot.ts';
 import type { Source } from '../model/source.ts';
 import { type Stage, stageKey } from '../model/stage.ts';
+import type { HeartbeatsByTask, TimedTriage } from '../model/triage.ts';
 
 const PLANS_AT_ONCE = 3;
 /** A stage that waits for its turn keeps its last verdict for this long. */
@@ -27,7 +27,7 @@ export interface Watching {
 }
 
 /** What an examination found of a stage: its picture and its query. */
-export type Known = (key: string) => StageEvidence | undefined;
+export type EvidenceByStage = (key: string) => StageEvidence | undefined;
 
 interface Watched {
   snapshot: Snapshot;
@@ -91,7 +91,7 @@ export class StageWatch {
   }
 
   /** `active` is every running stage, if the caller has just read them. */
-  async look(running: Stage[], known: Known, active?: Stage[]): Promise<void> {
+  async look(running: Stage[], known: EvidenceByStage, active?: Stage[]): Promise<void> {
     const { live } = this.watching;
     const counts = (): string => JSON.stringify([...this.watched].map(([key, one]) => [key, one.snapshot.stage.tasks]));
     const before = counts();

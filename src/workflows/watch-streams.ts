@@ -1,12 +1,12 @@
 // Follows an application's streams. Their pages are read only where there is a sign of one.
 
-import type { TimedTriage } from '../analysis/triage/model.ts';
 import { isSilent, type RunningStream } from '../analysis/triage/silent-stream.ts';
 import { longestRestMs, triageStream } from '../analysis/triage/stream.ts';
 import { SECOND } from '../lib/units.ts';
 import { batchOf } from '../model/call-site.ts';
 import type { ListedStream, LiveSource } from '../model/live.ts';
 import type { Stage } from '../model/stage.ts';
+import type { TimedTriage } from '../model/triage.ts';
 
 const READ_EVERY_MS = 9 * SECOND;
 const STREAMS_AT_ONCE = 3;

@@ -1,10 +1,11 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { READING, summaryOf } from '../analysis/report/summary.ts';
 import { evidence, shuffled, times } from '../analysis/testing/cases.ts';
-import { type Stale, summaryOf } from '../analysis/verdict/summary.ts';
 import { incidentSummary } from '../formats/incident.ts';
 import { DEFAULT_LIMITS } from '../model/limits.ts';
+import type { Stale } from '../model/triage.ts';
 import { keepWatching } from './keep-watching.ts';
-import { watchAlone } from './watch-alone.ts';
+import { watchPageless } from './watch-pageless.ts';
 
 const BASE = evidence({ tasks: times(8, shuffled(10, 600)) });
 const START = BASE.stage.completedAt;
@@ -58,7 +59,7 @@ async function watching(activeIds: number[]) {
     begin: () => (room = 2),
   };
   const clock = () => Date.now();
-  const watch = await watchAlone({ source, limits: DEFAULT_LIMITS, clock });
+  const watch = await watchPageless({ source, limits: DEFAULT_LIMITS, clock });
   let stale: Stale | undefined;
   source.begin();
   await keepWatching({
@@ -73,7 +74,7 @@ async function watching(activeIds: number[]) {
   return {
     driver,
     watch,
-    summary: () => summaryOf({ state: 'ready', triages: watch.triages, stale }),
+    summary: () => summaryOf({ running: watch.triages, stale }, READING),
     incident: () => incidentSummary({ app: BASE.app, triage: watch.triages[0], link: 'x', stale, now: Date.now() }),
   };
 }

@@ -1,14 +1,14 @@
 // All that is going on in an application: its stages, its streams and, when no stage is active, its driver.
 
-import type { TimedTriage } from '../analysis/triage/model.ts';
 import { SECOND } from '../lib/units.ts';
 import type { Application } from '../model/application.ts';
+import type { StageList } from '../model/evidence.ts';
 import { byVerdict } from '../model/finding.ts';
 import type { LiveSource } from '../model/live.ts';
-import type { Overview } from '../model/source.ts';
 import type { Stage } from '../model/stage.ts';
+import type { TimedTriage } from '../model/triage.ts';
 import { DriverWatch } from './watch-driver.ts';
-import { type Known, StageWatch, type Watching } from './watch-stages.ts';
+import { type EvidenceByStage, StageWatch, type Watching } from './watch-stages.ts';
 import { StreamWatch } from './watch-streams.ts';
 
 /** An idle application gets one small request in this time. */
@@ -55,7 +55,7 @@ export class Watch {
   }
 
   /** The active stages, and whether anything has run since the last look. `listed` was read a moment ago. */
-  private async activity(listed?: Overview): Promise<{ active: Stage[]; moved: boolean }> {
+  private async activity(listed?: StageList): Promise<{ active: Stage[]; moved: boolean }> {
     const { live, driver, streams } = this;
     if (listed) {
       streams.note(listed.stages);
@@ -75,7 +75,7 @@ export class Watch {
     return { active: active ? await live.activeStages() : [], moved: moved || active };
   }
 
-  async lookAtApplication(known: Known, listed?: Overview): Promise<Looked> {
+  async lookAtApplication(known: EvidenceByStage, listed?: StageList): Promise<Looked> {
     const { driver, streams, stages } = this;
     this.app ??= await this.watching.source.application();
     const { active, moved } = await this.activity(listed);

@@ -1,7 +1,7 @@
 // Which alarms are gone and which are new. Both runs are judged by the same settings, and what was not seen claims nothing.
 
 import { DEFAULT_POLICY, type Limits, type Policy } from '../../model/limits.ts';
-import type { Judged, Judgement, Run } from './run.ts';
+import type { Alarms, Judgement, Run } from './run.ts';
 
 /** A finding that only crossed the line between a note and an alarm is neither gone nor new: its cost must change by this much. */
 const CLEARLY = 2;
@@ -29,12 +29,12 @@ export interface AlarmChanges {
 
 export const NO_CHANGES: AlarmChanges = { gone: [], added: [], kept: [] };
 
-export type AlarmComparer = (before: Judged, after: Judged) => AlarmChanges;
+export type AlarmComparer = (before: Alarms, after: Alarms) => AlarmChanges;
 
 /** Runs that were judged by different settings are compared by the defaults, and nothing is said against this run's own verdict. */
 export function alarmComparer(baseline: Run, run: Run): AlarmComparer {
   const alike = isJudgedAlike(baseline, run);
-  const common = (judged: Judged): Judgement => (alike ? judged : (judged.byDefaults ?? judged));
+  const common = (judged: Alarms): Judgement => (alike ? judged : (judged.byDefaults ?? judged));
   return (before, after) => {
     const [was, is] = [common(before), common(after)];
     const [had, has] = [was.findings ?? [], is.findings ?? []];

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { NO_STAGES } from '../../model/evidence.ts';
 import { DEFAULT_POLICY } from '../../model/limits.ts';
-import { evidence, exchange, judged, node, scan, scanned, shuffled, times } from '../testing/cases.ts';
+import { evidence, exchange, node, scan, scanned, shuffled, times } from '../testing/cases.ts';
 import { compareRuns } from './compare.ts';
 import { applicationKey, isSameRun, offerBaselines } from './identity.ts';
 import { leadOf } from './lead.ts';
@@ -19,15 +20,20 @@ const stage = (id: number, shape: string[] | undefined, more = {}) => ({
   wallMs: 1000,
   readRecords: 1000,
   shape,
+  stakesMs: {},
+  short: (more.wallMs ?? 1000) < 2500,
   ...more,
 });
 const run = (stages, more = {}) => ({
   name: 'etl',
   policy: DEFAULT_POLICY,
+  state: 'ended',
   stageCount: stages.length,
   stages,
   ...more,
 });
+const runWith = (app, ...examined) =>
+  runOf({ app, scope: { kind: 'job', id: 1 }, overview: NO_STAGES, examined, gaps: [] });
 const idsOf = ({ pairs }) => pairs.map(({ before, after }) => [before.id, after.id]).sort();
 
 test('stages match by what they do, though ids and lines shift', () => {
@@ -123,12 +129,12 @@ test('a run holds no credential', () => {
     settings,
     set: settings,
   });
-  const summary = runOf(one.app, [one.stage], 1, () => ({ evidence: one, report: judged(one) }));
+  const summary = runWith(one.app, one);
   expect(JSON.stringify(summary)).not.toMatch(/hunter2|12345/);
   expect(summary.settings['spark.executor.memory']).toBe('8g');
 });
 
-const launched = (settings, id: string) => runOf({ id, name: 'etl', live: false, settings }, [], 0, () => undefined);
+const launched = (settings, id: string) => runWith({ id, name: 'etl', live: false, settings });
 const settingsOf = (id: string, port: number, more) => ({
   'spark.app.id': id,
   'spark.app.startTime': String(port * 1e8),
@@ -166,7 +172,7 @@ test('every setting that differs is shown, but for those that always do, and fre
 });
 
 test('a pin of version 1 is compared only in the settings that it kept', () => {
-  const old = run([], { policy: undefined, settings: { 'spark.executor.memory': '4g' } });
+  const old = run([], { tuningOnly: true, settings: { 'spark.executor.memory': '4g' } });
   const now = launched(
     { 'spark.executor.memory': '8g', 'spark.serializer': 'Kryo', 'spark.shuffle.manager': 'sort' },
     'b',
@@ -196,7 +202,7 @@ test('an alarm is gone when its cost is, unless it has moved to a new stage', ()
 });
 
 test('against a pin that does not say what it was judged by, the time must bear a change out', () => {
-  const old = run([stage(1, ['join'], { ...SKEW, status: undefined })], { policy: undefined });
+  const old = run([stage(1, ['join'], { ...SKEW, stakesMs: undefined })], { policy: undefined });
   const gone = (wallMs: number) => compareRuns(old, run([stage(1, ['join'], { findings: [], wallMs })])).pairs[0].gone;
   expect([gone(29_000), gone(3000)]).toEqual([[], ['skew']]);
 });
@@ -260,7 +266,7 @@ test('a schema that is still inferred, only in less time, is not gone', () => {
       ...evidence({ tasks: times(8, scanned(100, seconds)), stage: { name: 'json at job.py:3' } }),
       query: undefined,
     };
-    return runOf(read.app, [read.stage], 1, () => ({ evidence: read, report: judged(read) }));
+    return runWith(read.app, read);
   };
   expect(inferring(60).stages[0].findings).toEqual(['schema-inference']);
   for (const seconds of [6, 60])
@@ -328,7 +334,7 @@ test.each([
     dag: { operators: ["Scan JDBCRelation((select a from t where tier = 'gold') x)"] },
   });
   for (const examined of [read, { ...read, query: undefined }]) {
-    const pinned = runOf(read.app, [read.stage], 1, () => ({ evidence: examined, report: judged(examined) }));
+    const pinned = runWith(read.app, examined);
     expect(pinned.stages[0].description).toBe(kept);
     expect(JSON.stringify(pinned)).not.toMatch(/gold|vip/);
   }

@@ -37,11 +37,11 @@ function withSettings(baseline: Run, run: Run, bare: Pair[]): Pick<Comparison, '
     whole.settings && stage.settings && { ...whole.settings, ...stage.settings };
   const pairs = bare.map((pair) => ({
     ...pair,
-    settings: settingChanges(inForce(baseline, pair.before), inForce(run, pair.after), !baseline.policy),
+    settings: settingChanges(inForce(baseline, pair.before), inForce(run, pair.after), baseline.tuningOnly),
   }));
   const inCode = pairs.filter(({ before, after }) => before.settings && after.settings);
   const shared = inCode[0]?.settings.filter((change) => inCode.every((pair) => isAmong(pair.settings, change))) ?? [];
-  const atLaunch = settingChanges(baseline.settings, run.settings, !baseline.policy);
+  const atLaunch = settingChanges(baseline.settings, run.settings, baseline.tuningOnly);
   const [before, after] = [baseline.sparkVersion, run.sparkVersion];
   const settings = [
     ...(before && after && before !== after ? [{ key: 'Spark version', before, after }] : []),
@@ -55,7 +55,7 @@ function withSettings(baseline: Run, run: Run, bare: Pair[]): Pick<Comparison, '
 }
 
 /** A run that stopped early, or is still going, has not shown what it will cost. */
-export const isOver = ({ state = 'ended' }: Run): boolean => state === 'ended' || state === 'open';
+export const isOver = ({ state }: Run): boolean => state === 'ended' || state === 'open';
 
 function widerChanges(baseline: Run, run: Run, compare: AlarmComparer, ranAll: boolean): AlarmChanges {
   const { gone, added, kept } = compare(baseline, run);

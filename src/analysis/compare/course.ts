@@ -3,9 +3,9 @@
 import { maxBy, sumBy } from '../../lib/stats.ts';
 import { SECOND } from '../../lib/units.ts';
 import { stageKey } from '../../model/stage.ts';
-import type { ApplicationContext } from '../context/wider-contexts.ts';
 import type { Account } from '../time/account.ts';
 import { isCalm, lengthOf, type Stretch } from '../time/stretches.ts';
+import type { ApplicationContext } from '../time/wider-contexts.ts';
 import type { Run, RunTime } from './run.ts';
 
 /** The driver's clock may be known only from a Date header. */

@@ -27,7 +27,7 @@ export function isSameRun(a: Run, b: Run): boolean {
   if (a.appId === undefined || a.appId !== b.appId) return false;
   if (a.attempt !== undefined && b.attempt !== undefined) return a.attempt === b.attempt;
   if (a.startedAt !== undefined && b.startedAt !== undefined) return a.startedAt === b.startedAt;
-  // A pin of version 1 names no attempt, but two attempts' stages do not take the same time to the millisecond.
+  // Two attempts' stages do not take the same time to the millisecond.
   const took = new Map(a.stages.map((stage) => [stageKey(stage), stage.wallMs]));
   const shared = b.stages.filter((stage) => stage.wallMs && took.get(stageKey(stage)));
   return (

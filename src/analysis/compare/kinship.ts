@@ -2,7 +2,7 @@
 
 import { sumBy, unique } from '../../lib/stats.ts';
 import { isSession } from '../time/period.ts';
-import { type Matches, overlap, shapeOf, withoutNumbers } from './match.ts';
+import { type Matches, overlap, withoutNumbers } from './match.ts';
 import type { Run, StageSummary } from './run.ts';
 
 /** Nearly any two jobs have a short listing or a count in common. */
@@ -63,8 +63,8 @@ export function areOneJob(baseline: Run, run: Run, matches: Matches, whole: bool
   // A fix can leave the longest stage of one run with no match.
   if (named) return described > 0 || table || Math.max(...sharesOf(baseline, run, [...matches])) >= MOST;
   const isAlike = (a?: string[], b?: string[]): boolean => (overlap(a, b) ?? 1) >= NEARLY_ALL;
-  const stepsOf = ({ stages }: Run): string[] => unique(stages.flatMap((stage) => shapeOf(stage) ?? []));
-  const same = [...matches].filter(([a, b]) => isAlike(shapeOf(a), shapeOf(b)));
+  const stepsOf = ({ stages }: Run): string[] => unique(stages.flatMap(({ shape = [] }) => shape));
+  const same = [...matches].filter(([a, b]) => isAlike(a.shape, b.shape));
   return (
     (baseline.actions ?? run.actions) === (run.actions ?? baseline.actions) &&
     isAlike(stepsOf(baseline), stepsOf(run)) &&

@@ -99,7 +99,7 @@ function explanation(changeMs: number, reasons: [Share, number][], comparison: C
   ].join('; ');
 }
 
-const NOT_OVER: Partial<Record<NonNullable<Run['state']>, [run: string, baseline: string]>> = {
+const NOT_OVER: Partial<Record<Run['state'], [run: string, baseline: string]>> = {
   failed: ['This run failed', 'This run did not fail, but the baseline did'],
   running: ['This run was still running when it was read', 'The baseline was pinned while it ran'],
   cut: ['This run’s log ends in the middle of its work', 'The baseline’s log ends in the middle of its work'],
@@ -115,8 +115,8 @@ function obstacleIn({ baseline, run, whole, pairs, onlyAfter }: Comparison): [Le
       )?.after
     : [...pairs.map(({ after }) => after), ...onlyAfter].find((stage) => !isComplete(stage));
   if (whole && !isOver(run))
-    return [run.state === 'failed' ? 'failed' : 'unknown', notCompared(NOT_OVER[run.state ?? 'cut']?.[0])];
-  if (whole && !isOver(baseline)) return ['unknown', notCompared(NOT_OVER[baseline.state ?? 'cut']?.[1])];
+    return [run.state === 'failed' ? 'failed' : 'unknown', notCompared(NOT_OVER[run.state]?.[0])];
+  if (whole && !isOver(baseline)) return ['unknown', notCompared(NOT_OVER[baseline.state]?.[1])];
   if (unfinished) {
     const failed = !whole && unfinished.status === 'failed';
     return [

@@ -1,6 +1,6 @@
 // Pairs the stages of two runs by what they do: ids shift, and a fix adds or removes stages.
 import { stageKey } from '../../model/stage.ts';
-import { withoutExpressions, withoutLiterals } from './literals.ts';
+import { withoutLiterals } from './literals.ts';
 import { isComplete, type StageSummary } from './run.ts';
 
 /** Shapes this alike are the same work wherever it is called from. */
@@ -10,9 +10,6 @@ const RELATED_SHAPE = 0.3;
 
 /** Editing a job moves its lines, and its descriptions often hold a date. */
 export const withoutNumbers = (text: string): string => withoutLiterals(text).replace(/[\d.:-]*\d|\?/g, '');
-
-/** An earlier release pinned its literals too. */
-export const shapeOf = ({ shape }: StageSummary): string[] | undefined => shape?.map(withoutExpressions);
 
 export function overlap(a: string[] | undefined, b: string[] | undefined): number | undefined {
   if (!a?.length || !b?.length) return undefined;
@@ -47,7 +44,7 @@ function entriesOf(stages: StageSummary[], whole: boolean): Entry[] {
         stage,
         site: withoutNumbers(stage.name),
         purpose: withoutNumbers(stage.description ?? ''),
-        shape: shapeOf(stage),
+        shape: stage.shape,
         place: whole ? turn : stage.id,
       };
     });

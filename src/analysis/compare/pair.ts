@@ -3,9 +3,8 @@
 import { ratio } from '../../lib/stats.ts';
 import { formatBytes, plural } from '../../lib/units.ts';
 import { NOTICEABLE_MS } from '../../model/thresholds.ts';
-import { ALWAYS_SHORT_MS } from '../verdict/needs-examining.ts';
 import { type AlarmChanges, type AlarmComparer, NO_CHANGES } from './alarms.ts';
-import { isComplete, type Judged, type StageSummary } from './run.ts';
+import { type Alarms, isComplete, type StageSummary } from './run.ts';
 import type { SettingChange } from './settings.ts';
 
 /** Beyond this, a change in time may be the data's doing and not the fix's. */
@@ -45,17 +44,14 @@ const UNFINISHED: Partial<Record<string, string>> = {
 };
 
 function doubtOf(before: StageSummary, after: StageSummary): string | undefined {
-  if (!isComplete(after)) return `${UNFINISHED[after.status ?? ''] ?? 'It has not run'}, so it is not compared.`;
+  if (!isComplete(after)) return `${UNFINISHED[after.status] ?? 'It has not run'}, so it is not compared.`;
   if (after.attempt > before.attempt)
     return 'It is a retry, which may run only some of the tasks, so it is not compared.';
   return undefined;
 }
 
 /** A stage that is too short for any alarm had none, examined or not. */
-export function asKnown(stage: StageSummary): Judged {
-  const { findings, wallMs = ALWAYS_SHORT_MS, short = wallMs < ALWAYS_SHORT_MS } = stage;
-  return short && !findings ? { findings: [] } : stage;
-}
+export const asKnown = (stage: StageSummary): Alarms => (stage.short && !stage.findings ? { findings: [] } : stage);
 
 /** Rules pass a stage that is shorter than this, whatever it does. */
 const BELOW_THE_RULES_MS = 2 * NOTICEABLE_MS;
@@ -70,9 +66,9 @@ function isCured(id: string, before: StageSummary, after: StageSummary): boolean
 
 function alarmsOf(before: StageSummary, after: StageSummary, compare: AlarmComparer): AlarmChanges {
   const { gone, added, kept } = compare(asKnown(before), after);
-  if (before.status)
+  if (before.stakesMs || !before.findings)
     return { gone: gone.filter((id) => isCured(id, before, after)), kept, added: isComplete(before) ? added : [] };
-  // A pin of version 1 does not say what it was judged by, so the stage's time must bear a change out.
+  // Where the cost of its alarms is unknown, the stage's time must bear a change out.
   const times = ratio(after.wallMs ?? 0, before.wallMs ?? 0);
   return { gone: times < 1 / FAIR_RATIO ? gone : [], added: times > FAIR_RATIO ? added : [], kept };
 }

@@ -8,7 +8,7 @@ import { type Comparison, isOver } from './compare.ts';
 import { type Difference, startUpMsOf } from './difference.ts';
 import type { Lead } from './lead.ts';
 import { asKnown } from './pair.ts';
-import { isComplete, type Judged, type StageSummary } from './run.ts';
+import { type Alarms, isComplete, type StageSummary } from './run.ts';
 
 export const DEFAULT_TOLERANCE = 0.2;
 /** Two like runs of a short job differ by seconds, whatever share of it that is. */
@@ -41,9 +41,8 @@ function newAlarmsIn({ baseline, run, itself, pairs, onlyBefore, onlyAfter, wide
   if (!pairs.length) return { newAlarms: [], unsure: [], stakeMs: 0 };
   const compare = alarmComparer(baseline, run);
   const newAlarms: NewAlarm[] = wider.added.map((id) => ({ id }));
-  const stakeOf = ({ stakesMs }: Judged, ids: string[]): number => sumBy(ids, (id) => stakesMs?.[id]);
+  const stakeOf = ({ stakesMs }: Alarms, ids: string[]): number => sumBy(ids, (id) => stakesMs?.[id]);
   let stakeMs = stakeOf(run, wider.added);
-  // A pin of version 1 has no alarms about the application.
   const unsure = baseline.findings || itself ? [] : [...(run.findings ?? [])];
   const add = (stage: StageSummary, ids: string[]): void => {
     for (const id of ids) newAlarms.push({ id, stage: stageKey(stage) });
@@ -52,7 +51,7 @@ function newAlarmsIn({ baseline, run, itself, pairs, onlyBefore, onlyAfter, wide
   /** `earlier` is the stages of the baseline that may have done the same work. */
   function check(stage: StageSummary, earlier: StageSummary[]): void {
     const known = earlier.filter((one) => isComplete(one) || one.findings?.length).map(asKnown);
-    const seen: Judged[] = [{ findings: [] }, ...known.filter(({ findings }) => findings)];
+    const seen: Alarms[] = [{ findings: [] }, ...known.filter(({ findings }) => findings)];
     const added = (stage.findings ?? []).filter((id) => seen.every((one) => compare(one, stage).added.includes(id)));
     if (seen.length > earlier.length) add(stage, added);
     else unsure.push(...added);

@@ -7,7 +7,7 @@ import type { StageStatus } from '../../model/stage.ts';
 /** The longest stages are kept. */
 export const MAX_RUN_STAGES = 500;
 
-/** What the rules said of a stage, or of the run as a whole. A pin of version 1 has only `findings`, and only for stages. */
+/** What the rules said of a stage, or of the run as a whole. */
 export interface Judgement {
   /** The ids of its alarms. Unset where it was not examined. */
   findings?: string[];
@@ -17,18 +17,17 @@ export interface Judgement {
   undecided?: string[];
 }
 
-export interface Judged extends Judgement {
+export interface Alarms extends Judgement {
   /** The same by the default limits and all rules, where the run was judged by others. Any two runs have those in common. */
   byDefaults?: Judgement;
 }
 
-export interface StageSummary extends Judged {
+export interface StageSummary extends Alarms {
   id: number;
   attempt: number;
   name: string;
   description?: string;
-  /** A pin of version 1 has none. */
-  status?: StageStatus;
+  status: StageStatus;
   /** Which of input, shuffle read, shuffle write and output it has, as the letters "irwo". */
   role: string;
   tasks: number;
@@ -36,7 +35,7 @@ export interface StageSummary extends Judged {
   /** Its part of the run's time. Where stages overlap, each moment counts for one of them. */
   ownMs?: number;
   /** Too short for any rule to raise an alarm. */
-  short?: boolean;
+  short: boolean;
   readBytes?: number;
   readRecords?: number;
   averageBytes?: number;
@@ -67,7 +66,7 @@ export interface RunTime {
 /** `open` is alive with nothing running, and may have more to do. `cut` is a log that ends in the middle of work. */
 export const RUN_STATES = ['ended', 'open', 'running', 'cut', 'failed'] as const;
 
-export interface Run extends Judged {
+export interface Run extends Alarms {
   name: string;
   appId?: string;
   /** The attempts of an application share its id. */
@@ -75,13 +74,15 @@ export interface Run extends Judged {
   startedAt?: number;
   sparkVersion?: string;
   settings?: SparkSettings;
-  /** What it was judged by. A pin of version 1 has none. */
+  /** True when `settings` has only those that tune a job. */
+  tuningOnly?: boolean;
+  /** What it was judged by, where that is known. */
   policy?: Policy;
   /** How many stages ran, kept here or not. */
   stageCount: number;
   stages: StageSummary[];
-  // The rest is known only for a whole application, and not in a pin of version 1.
-  state?: (typeof RUN_STATES)[number];
+  state: (typeof RUN_STATES)[number];
+  // The rest is known only for a whole application.
   /** True when work failed but its last job succeeded, as when the code catches an error. */
   failedMidway?: boolean;
   time?: RunTime;
@@ -89,4 +90,4 @@ export interface Run extends Judged {
   actions?: number;
 }
 
-export const isComplete = ({ status = 'complete' }: StageSummary): boolean => status === 'complete';
+export const isComplete = ({ status }: StageSummary): boolean => status === 'complete';

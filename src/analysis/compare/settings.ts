@@ -30,7 +30,6 @@ const CHOICE_KEY =
 const CHOICE_VALUE = /^[A-Za-z][\w.$,/-]{0,200}$/;
 const LOCAL_MASTER = /^(yarn|local(-cluster)?(\[[\d*, ]+\])?)$/;
 
-/** All that version 1 of a pin kept. */
 const isTuning = (key: string, value: string): boolean =>
   TUNING_KEY.test(key) && TUNING_VALUE.test(value) && !/secret|passw|token|port$/i.test(key);
 
@@ -65,11 +64,11 @@ export function keptSettings(all: SparkSettings | undefined, { id = '' }: Applic
   );
 }
 
-/** Where either side's settings are unknown, no change is claimed. `tuningOnly` is for a pin of version 1. */
+/** Where either side's settings are unknown, no change is claimed. */
 export function settingChanges(
   before: SparkSettings | undefined,
   after: SparkSettings | undefined,
-  tuningOnly: boolean,
+  tuningOnly = false,
 ): SettingChange[] {
   if (!before || !after) return [];
   return unique([...Object.keys(before), ...Object.keys(after)])

@@ -3,16 +3,18 @@
 import { groupsOf, sumBy, unique } from '../../lib/stats.ts';
 import { clip } from '../../lib/units.ts';
 import type { Application } from '../../model/application.ts';
-import type { StageEvidence } from '../../model/evidence.ts';
+import type { Evidence, StageEvidence } from '../../model/evidence.ts';
 import { type Finding, isAlarm } from '../../model/finding.ts';
 import { DEFAULT_POLICY, type Policy } from '../../model/limits.ts';
 import type { Stage } from '../../model/stage.ts';
+import { ran, stageKey } from '../../model/stage.ts';
+import type { Cause, RuleCheck, StageReport } from '../../model/stage-report.ts';
 import { READ_BYTES, READ_RECORDS } from '../context/measures.ts';
+import { needsExamining } from '../context/needs-examining.ts';
 import { describedAs } from '../context/stage-name.ts';
-import { judgeStage } from '../verdict/judge.ts';
-import { needsExamining } from '../verdict/needs-examining.ts';
-import type { Cause, Examined, RuleCheck, StageReport } from '../verdict/report.ts';
+import { assess } from '../report/judge.ts';
 import { isSamePolicy } from './alarms.ts';
+import { withCourse } from './course.ts';
 import { isQuery, withoutExpressions, withoutLiterals } from './literals.ts';
 import type { Judgement, Run, StageSummary } from './run.ts';
 import { MAX_RUN_STAGES } from './run.ts';
@@ -40,21 +42,25 @@ const ofStage = ({ findings, checks }: StageReport): Judgement =>
   judgementOf(findings.filter(isAlarm), findings, checks);
 
 /** The alarms that no one stage has: those of the application and its queries, and notes that add up over many stages. */
-export function ofApplication(causes: Cause[], reports: StageReport[], checks: RuleCheck[]): Judgement {
+function ofApplication(causes: Cause[], reports: StageReport[], checks: RuleCheck[]): Judgement {
   const inStages = new Set(reports.flatMap(({ findings }) => findings.filter(isAlarm).map(({ id }) => id)));
   const alarms = causes.filter((cause) => isAlarm(cause) && !inStages.has(cause.id));
   return judgementOf(alarms, causes, checks);
 }
 
-function summaryOf(listed: Stage, app: Application, policy: Policy, examined: Examined | undefined): StageSummary {
-  const stage = examined?.evidence.stage ?? listed;
+interface Examined {
+  evidence: StageEvidence;
+  report: StageReport;
+  /** Unset where the policy is the default. */
+  byDefaults?: StageReport;
+}
+
+function stageSummaryOf(stage: Stage, app: Application, examined: Examined | undefined): StageSummary {
   const { id, attempt, status, name, description, tasks, wallMs, totals } = stage;
   const { inputBytes, inputRecords, shuffleReadBytes, shuffleWriteBytes, outputBytes } = totals;
   const readBytes = READ_BYTES.of(totals);
   const { traits, stage: header } = examined?.report ?? {};
   const step = header?.step ?? header?.title;
-  const byDefaults = (evidence: StageEvidence): Judgement | undefined =>
-    isSamePolicy(policy, DEFAULT_POLICY) ? undefined : ofStage(judgeStage(evidence));
   return {
     id,
     attempt,
@@ -75,20 +81,31 @@ function summaryOf(listed: Stage, app: Application, policy: Policy, examined: Ex
     timeSkew: traits?.timeSkew,
     dataSkew: traits?.dataSkew,
     shape: traits?.shape.map((item) => brief(withoutExpressions(item))),
-    ...(examined && { ...ofStage(examined.report), byDefaults: byDefaults(examined.evidence) }),
+    ...(examined && { ...ofStage(examined.report), byDefaults: examined.byDefaults && ofStage(examined.byDefaults) }),
     settings: keptSettings(examined?.evidence.query?.settings, app),
   };
 }
 
-/** `policy` is what the examined stages were judged by. */
-export function runOf(
-  app: Application,
-  stages: Stage[],
-  stageCount: number,
-  examined: (stage: Stage) => Examined | undefined,
-  policy: Policy = DEFAULT_POLICY,
-): Run {
-  return {
+function wholeOf({ coverage: { reports, wider = [] }, ranking }: ReturnType<typeof assess>): Judgement {
+  return ofApplication(
+    ranking.causes,
+    reports,
+    wider.flatMap(({ checks }) => checks),
+  );
+}
+
+export function runOf(evidence: Evidence, policy: Policy = DEFAULT_POLICY): Run {
+  const other = isSamePolicy(policy, DEFAULT_POLICY) ? undefined : assess(evidence, DEFAULT_POLICY);
+  const own = assess(evidence, policy);
+  const { app, stages, reports } = own.context;
+  const examined = new Map(
+    evidence.examined.map((one, at) => [
+      stageKey(one.stage),
+      { evidence: one, report: reports[at] as StageReport, byDefaults: other?.context.reports[at] },
+    ]),
+  );
+  const run: Run = {
+    state: 'ended',
     name: brief(isQuery(app.name) ? withoutLiterals(app.name) : app.name),
     appId: app.id && brief(app.id),
     attempt: app.attempt && brief(app.attempt),
@@ -97,10 +114,15 @@ export function runOf(
     settings: keptSettings(app.settings, app),
     // The user's other options are no part of a run.
     policy: { limits: policy.limits, rulesOff: policy.rulesOff },
-    stageCount,
+    stageCount: evidence.overview.total,
     stages: stages
-      .toSorted((a, b) => (b.wallMs ?? 0) - (a.wallMs ?? 0))
+      .filter(ran)
+      .sort((a, b) => (b.wallMs ?? 0) - (a.wallMs ?? 0))
       .slice(0, MAX_RUN_STAGES)
-      .map((stage) => summaryOf(stage, app, policy, examined(stage))),
+      .map((stage) => stageSummaryOf(stage, app, examined.get(stageKey(stage)))),
   };
+  if (evidence.scope.kind !== 'application') return run;
+  // A run that failed has failed, whichever rules are turned off.
+  const failed = (other ?? own).ranking.causes.some((cause) => cause.failed && cause.severity === 'critical');
+  return withCourse({ ...run, ...wholeOf(own), byDefaults: other && wholeOf(other) }, own.context, failed);
 }

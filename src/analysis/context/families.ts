@@ -7,9 +7,7 @@ import type { Stage } from '../../model/stage.ts';
 
 /** One stage proves little about hundreds. */
 export const SAMPLES = 3;
-const MANY = 20;
 const WORTH_SAMPLING_MS = 15 * SECOND;
-const FAMILIES_SAMPLED = 2;
 
 /** The same for each turn of a loop, whose descriptions differ at most in their numbers. */
 export const repeatKey = (name = '', description = ''): string =>
@@ -29,9 +27,8 @@ const wallOf = (stages: Stage[]): number => sumBy(stages, ({ wallMs }) => wallMs
 export function samplesOfShortStages(short: Stage[]): Stage[] {
   return groupsOf(short, likeness)
     .map(([, family]) => family)
-    .filter((family) => family.length >= MANY && wallOf(family) >= WORTH_SAMPLING_MS)
+    .filter((family) => wallOf(family) >= WORTH_SAMPLING_MS)
     .sort((a, b) => wallOf(b) - wallOf(a))
-    .slice(0, FAMILIES_SAMPLED)
     .flatMap((family) =>
       Array.from({ length: SAMPLES }, (_, at) => family[Math.floor(((at + 1) * family.length) / (SAMPLES + 1))] ?? []),
     )

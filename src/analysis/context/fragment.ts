@@ -83,3 +83,11 @@ export function projectionOf(node: PlanNode, nodes: PlanNode[]): Project | undef
     );
   return parent?.op.kind === 'project' ? parent.op : undefined;
 }
+
+/** A stage whose operators are known. */
+export interface Planned {
+  fragment: Fragment;
+  wallMs: number;
+  /** How many of the stage's tasks ran at once. */
+  sideBySide: number;
+}

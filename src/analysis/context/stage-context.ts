@@ -1,14 +1,14 @@
-import { atOnce, type Steps } from '../../lib/breathe.ts';
 import { Config } from '../../model/config.ts';
 import type { StageEvidence } from '../../model/evidence.ts';
 import type { Sizing } from '../../model/finding.ts';
 import type { Limits } from '../../model/limits.ts';
 import { linkPlan } from '../../model/plan.ts';
-import { type Replay, replayOf } from '../estimates/replay.ts';
 import { busyMs, coresOf } from './cores.ts';
 import { type Fragment, fragmentOf } from './fragment.ts';
 import { mergedOf } from './merged.ts';
 import { type Origin, originOf } from './origin.ts';
+import type { StageModel } from './stage-model.ts';
+import { modelOf } from './stage-model.ts';
 import { type Tail, tailOf } from './tail.ts';
 import { type Volume, volumeOf } from './volume.ts';
 
@@ -24,10 +24,10 @@ export interface StageContext extends StageEvidence {
   origin: Origin;
   volume: Volume;
   tail?: Tail;
-  replay?: Replay;
+  model?: StageModel;
 }
 
-export function* contextInSteps(evidence: StageEvidence, limits: Limits, sizing: Sizing = {}): Steps<StageContext> {
+export function contextOf(evidence: StageEvidence, limits: Limits, sizing: Sizing = {}): StageContext {
   const { app, stage, query } = evidence;
   const config = new Config(app, query, stage);
   const cores = coresOf(stage, app.executors);
@@ -37,7 +37,6 @@ export function* contextInSteps(evidence: StageEvidence, limits: Limits, sizing:
   const tail = tailOf(stage, volume, limits, mergedOf(stage, fragment, config));
   const soFarMs = cores && tail ? Math.max(tail.maxMs, (busyMs(stage) ?? 0) / cores) : undefined;
   const origin = originOf(stage, fragment, config);
-  yield;
   return {
     ...evidence,
     limits,
@@ -49,9 +48,6 @@ export function* contextInSteps(evidence: StageEvidence, limits: Limits, sizing:
     origin,
     volume,
     tail,
-    replay: yield* replayOf(stage, cores),
+    model: modelOf(stage, cores),
   };
 }
-
-export const contextOf = (...given: Parameters<typeof contextInSteps>): StageContext =>
-  atOnce(contextInSteps(...given));

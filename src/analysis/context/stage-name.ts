@@ -5,15 +5,8 @@ import { clip, listOf } from '../../lib/units.ts';
 import { batchOf, isSparksOwn, mayInferSchema, readable } from '../../model/call-site.ts';
 import { type Key, ofKind, type PlanNode, tableLabel, walk } from '../../model/plan.ts';
 import type { Stage } from '../../model/stage.ts';
+import type { StageHeader, StageName } from '../../model/stage-report.ts';
 import type { Fragment } from './fragment.ts';
-
-export interface StageName {
-  /** Unset when only its call site is known. */
-  title?: string;
-  /** What it does, where a description stands as its title. */
-  step?: string;
-  callSite?: string;
-}
 
 const MAX_CHARS = 90;
 
@@ -68,12 +61,12 @@ export function describeStep(node: PlanNode): string | undefined {
 }
 
 /** The operators that say most about a stage come first. */
-const TELLING = ['join', 'loop-join', 'python', 'generate', 'window', 'write', 'aggregate'];
+const NAMING_ORDER = ['join', 'loop-join', 'python', 'generate', 'window', 'write', 'aggregate'];
 
 function stepOf({ nodes, inputs, output }: Fragment): string | undefined {
   const shuffleJoin = ofKind(nodes, 'join').find(({ op }) => op.strategy === 'shuffle');
-  const telling = shuffleJoin ?? TELLING.flatMap((kind) => nodes.filter(({ op }) => op.kind === kind))[0];
-  if (telling) return describeStep(telling);
+  const naming = shuffleJoin ?? NAMING_ORDER.flatMap((kind) => nodes.filter(({ op }) => op.kind === kind))[0];
+  if (naming) return describeStep(naming);
   const tables = mainTable(nodes[0] ?? inputs[0]);
   if (inputs[0]?.op.by === 'range') return `Sort ${tables ?? 'rows'}${after('by', inputs[0].op.keys)}`;
   const shuffle = output ? ` and shuffle${after('by', output.op.keys)}` : '';
@@ -92,7 +85,7 @@ export function describedAs(description: string | undefined): string | undefined
 }
 
 /** `action` is the call site of its job or query, which stands in where the stage's own is Spark's. */
-export function nameOf(stage: Stage, fragment?: Fragment, action?: string): StageName {
+export function stageNameOf(stage: Stage, fragment?: Fragment, action?: string): StageName {
   const planned = fragment && stepOf(fragment);
   const step = planned ? clip(planned, MAX_CHARS) : undefined;
   const described = describedAs(stage.description);
@@ -109,3 +102,8 @@ export function nameOf(stage: Stage, fragment?: Fragment, action?: string): Stag
 /** In one piece, for a sentence or a tooltip. */
 export const shortName = ({ title, step, callSite }: StageName): string =>
   [title ?? callSite, step].filter(Boolean).join(': ');
+
+export function headerOf(stage: Stage, known: StageName = stageNameOf(stage)): StageHeader {
+  const { id, attempt, status, name, description, tasks, wallMs, firstLaunchAt, completedAt } = stage;
+  return { ...known, id, attempt, status, name, description, tasks, wallMs, firstLaunchAt, completedAt };
+}

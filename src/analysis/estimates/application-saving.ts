@@ -1,10 +1,8 @@
 import { coveredMs, overlapMs, type Span, spanOf } from '../../lib/spans.ts';
 import type { Range } from '../../model/finding.ts';
 import { stageKey } from '../../model/stage.ts';
-import type { Cause, StageHeader } from '../verdict/report.ts';
-
-/** The stages in which a cause took its time. */
-export const stagesIn = ({ stage, covers = [] }: Cause): string[] => [...(stage ? [stageKey(stage)] : []), ...covers];
+import type { Cause, StageHeader } from '../../model/stage-report.ts';
+import { stagesIn } from '../../model/stage-report.ts';
 
 /**
  * What fixing some causes would save. Their stages, and their stretches outside the stages, are shortened, and only time in which nothing

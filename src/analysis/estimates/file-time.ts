@@ -1,4 +1,5 @@
-import type { Planned } from '../rules/planned.ts';
+import type { Planned } from '../context/fragment.ts';
+
 /** Fewer files than this cannot cost much to open. */
 export const MANY_FILES = 100;
 

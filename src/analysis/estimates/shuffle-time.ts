@@ -1,8 +1,8 @@
 import { sum } from '../../lib/stats.ts';
 import { MIB } from '../../lib/units.ts';
 import { BUCKET_MIN_BYTES } from '../../model/thresholds.ts';
+import type { Planned } from '../context/fragment.ts';
 import type { KeyedInput } from '../context/join-sides.ts';
-import type { Planned } from '../rules/planned.ts';
 
 /** Writing, fetching and sorting a shuffle, on one core. */
 const SHUFFLE_BYTES_PER_MS = (30 * MIB) / 1000;

@@ -14,29 +14,29 @@ const range = (lowMs: number, highMs: number, assumption: string): Saving => ({
 const NOT_REPLAYED = noEstimate('An estimate needs a finished stage, its task times and its cores.');
 
 /** Spreading the same work evenly over the cores. The low end pays half as much again, for a shuffle and uneven pieces. */
-export function bySpreading({ replay, tail }: StageContext): Saving {
-  if (!replay) return NOT_REPLAYED;
-  const evenMs = replay.workMs / replay.cores;
+export function bySpreading({ model, tail }: StageContext): Saving {
+  if (!model) return NOT_REPLAYED;
+  const evenMs = model.workMs / model.cores;
   // A straggler beside the large tasks stays as slow as it is.
   const floorMs = (tail?.heavy.length && tail.unexplained[0]?.runMs) || 0;
   return range(
-    replay.wallMs - Math.max(floorMs, 1.5 * evenMs) - 2 * SECOND,
-    replay.wallMs - Math.max(floorMs, evenMs),
-    `if the same work spreads evenly over these ${plural(replay.cores, 'core')}`,
+    model.wallMs - Math.max(floorMs, 1.5 * evenMs) - 2 * SECOND,
+    model.wallMs - Math.max(floorMs, evenMs),
+    `if the same work spreads evenly over these ${plural(model.cores, 'core')}`,
   );
 }
 
 /** The low end waits, as speculation does, for the other tasks and for a few medians more. */
-export function byEndingStragglers({ replay, tail, limits }: StageContext): Saving {
-  if (!replay || !tail) return NOT_REPLAYED;
+export function byEndingStragglers({ model, tail, limits }: StageContext): Saving {
+  if (!model || !tail) return NOT_REPLAYED;
   const evenMs = Math.max(
-    replay.predict(replay.cores, (ms) => (ms >= limits.skewRatio * tail.peerMs ? tail.peerMs : ms)),
+    model.predict(model.cores, (ms) => (ms >= limits.skewRatio * tail.peerMs ? tail.peerMs : ms)),
     // A task that is slow for its data stays so.
     tail.heavy[0]?.runMs ?? 0,
   );
   return range(
-    replay.wallMs - evenMs - 4 * tail.peerMs - 2 * SECOND,
-    replay.wallMs - evenMs,
+    model.wallMs - evenMs - 4 * tail.peerMs - 2 * SECOND,
+    model.wallMs - evenMs,
     'if the slow tasks then take as long as the median',
   );
 }

@@ -1,25 +1,24 @@
-import { mapInSteps, type Steps } from '../../lib/breathe.ts';
 import { formatDuration, formatPercent, plural } from '../../lib/units.ts';
+import type { WhatIf } from '../../model/stage-report.ts';
 import type { StageContext } from '../context/stage-context.ts';
-import type { WhatIf } from '../verdict/report.ts';
-import { DRIVER_BOUND_MS } from './replay.ts';
+import { DRIVER_BOUND_MS } from '../context/stage-model.ts';
 import { mostSplits } from './splits.ts';
 
 const FACTORS = [0.5, 1, 2, 4, 8];
 
-export function* whatIfOf(context: StageContext): Steps<WhatIf | undefined> {
-  const { replay, cores: appCores = 0, stage, tail } = context;
-  if (!replay) return undefined;
-  const { cores, wallMs, longestMs } = replay;
+export function whatIfOf(context: StageContext): WhatIf | undefined {
+  const { model, cores: appCores = 0, stage, tail } = context;
+  if (!model) return undefined;
+  const { cores, wallMs, longestMs } = model;
   // An outlier may be one file, which no further split divides.
   const splits = tail?.heavy.length || tail?.unexplained.length ? undefined : mostSplits(context);
   const tasksOn = (count: number): number => Math.max(stage.tasks.total, Math.min(count, splits ?? 0));
   const predict = (count: number): number =>
     count > cores && tasksOn(count) > stage.tasks.total
-      ? replay.predict(count, (ms) => (ms * stage.tasks.total) / tasksOn(count))
-      : replay.predict(count);
+      ? model.predict(count, (ms) => (ms * stage.tasks.total) / tasksOn(count))
+      : model.predict(count);
   const counts = new Set(FACTORS.map((factor) => Math.max(1, Math.round(cores * factor))));
-  const points = yield* mapInSteps(counts, (count) => ({ cores: count, predictedMs: Math.round(predict(count)) }));
+  const points = [...counts].map((count) => ({ cores: count, predictedMs: Math.round(predict(count)) }));
   const floorMs = Math.round(predict(Number.POSITIVE_INFINITY));
   const doubledMs = predict(2 * cores);
   const saved = Math.max(0, 1 - doubledMs / wallMs);

@@ -1,11 +1,9 @@
 // What the rules that read the account of an application's time share.
 
 import type { Check } from '../../model/finding.ts';
-import type { ApplicationContext } from '../context/wider-contexts.ts';
 import type { Account } from '../time/account.ts';
-import { cannotTell, notApplicable } from './rule.ts';
-
-export const NOT_WHOLE: Check = notApplicable('Only the whole application can show this.');
+import type { ApplicationContext } from '../time/wider-contexts.ts';
+import { cannotTell } from './rule.ts';
 
 /** The account, or the reason why there is none. */
 export function accounted({ account, scope }: ApplicationContext): Account | Check {

@@ -4,16 +4,9 @@ import { isAborted } from '../../model/ending.ts';
 import type { Check } from '../../model/finding.ts';
 import type { PlanEntry } from '../../model/plan.ts';
 import { sideBySideIn } from '../context/even-work.ts';
-import type { Fragment } from '../context/fragment.ts';
+import type { Planned } from '../context/fragment.ts';
 import type { StageContext } from '../context/stage-context.ts';
 import { cannotTell, notApplicable } from './rule.ts';
-
-export interface Planned {
-  fragment: Fragment;
-  wallMs: number;
-  /** How many of the stage's tasks ran at once. */
-  sideBySide: number;
-}
 
 /** Spark counts the rows, or the size of the shuffle, of any stage that read some. */
 function lacksFigures({ stage, fragment }: StageContext, plan: PlanEntry[]): boolean {

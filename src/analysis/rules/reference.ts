@@ -10,7 +10,7 @@ export const INTRODUCTION = [
   'Each rule ends in a finding, or in passed, not applicable or cannot tell, with the reason. A missing metric is never taken for zero. The options page changes the size limits and the skew ratio.',
   'Severity follows the time at stake. A finding is a warning from 5 s and a quarter of the stage, or from 2 min whatever the share. It is critical when it is over half of a stage of a minute or more, or when the stage failed. Time outside the stages, or spread over many, is a warning from 15 s and a third of the application, not counting its time at rest. Anything less is a note, and leaves the verdict green.',
   'Findings about stages, queries and the application share one ranking: by severity, then what failed, then by the time that their fix would save. A finding that another explains is folded under it as a symptom.',
-  'The same finding on a stream’s batches, a loop’s jobs or a stage’s attempts stands once, with its sum. Of a short stage that is repeated 20 times, for 15 s in all, three are examined, and a finding that all of them have counts for the rest.',
+  'The same finding on a stream’s batches, a loop’s jobs or a stage’s attempts stands once, with its sum. Of a short stage that is repeated for 15 s in all, at least three are examined, and a finding that nearly all of those have counts for the rest.',
 ];
 
 const withLimits = (text: string, limits: Limits): string =>

@@ -1,6 +1,8 @@
+import type { Scope } from '../../model/evidence.ts';
 import type { Check, Diagnosis, Outcome, Subject } from '../../model/finding.ts';
+import type { Query } from '../../model/query.ts';
 import type { StageContext } from '../context/stage-context.ts';
-import type { ApplicationContext, QueryContext } from '../context/wider-contexts.ts';
+import type { ApplicationContext, QueryContext } from '../time/wider-contexts.ts';
 
 export interface Contexts {
   application: ApplicationContext;
@@ -16,11 +18,20 @@ export interface Rule<S extends Subject> {
   docs: { meaning: string; fires: string; quiet: string; remedy: string };
   /** Rules whose findings are symptoms of this one's, where both are about the same work. */
   explains?: string[];
+  needs?: {
+    /** The least that it must see; a query counts as a job. */
+    scope?: 'application' | 'job';
+    /** The queries whose plans it reads, beyond those of the stages that are examined. The most telling come first. */
+    plans?(context: ApplicationContext): Query[];
+  };
   /** Several findings where they have separate causes, as two streams do. */
   evaluate(context: Contexts[S]): Outcome | Outcome[];
 }
 
 export type AnyRule = { [S in Subject]: Rule<S> }[Subject];
+
+export const applies = ({ needs }: Pick<AnyRule, 'needs'>, { kind }: Scope): boolean =>
+  !needs?.scope || kind === 'application' || (needs.scope === 'job' && kind !== 'stage');
 
 export const passed = (reason: string): Check => ({ kind: 'passed', reason });
 

@@ -1,17 +1,12 @@
 // Builds an application for tests from its steps, each a job of one stage. Times are in seconds from its start.
 
-import { atOnce } from '../../lib/breathe.ts';
 import type { Application, Executor, Job } from '../../model/application.ts';
+import type { Scope } from '../../model/evidence.ts';
 import { DEFAULT_POLICY } from '../../model/limits.ts';
 import type { Query } from '../../model/query.ts';
-import type { Scope } from '../../model/source.ts';
 import type { Stage } from '../../model/stage.ts';
-import { applicationContextOf } from '../context/wider-contexts.ts';
-import { RULES } from '../rules/index.ts';
-import { timelineOf } from '../time/timeline.ts';
-import { judgeApplication, judgeQuery, judgeStage } from '../verdict/judge.ts';
-import { needsExamining } from '../verdict/needs-examining.ts';
-import { rankCauses } from '../verdict/ranking.ts';
+import { assess, judge } from '../report/judge.ts';
+import { stagesNeeded } from '../report/needs.ts';
 import { evidence, flatten, type Spec, START, scanned, type Tree, times } from './cases.ts';
 
 export const at = (seconds: number): number => START + seconds * 1000;
@@ -115,13 +110,18 @@ export function application(spec: ApplicationSpec) {
       error: step.query?.error,
       settings: {},
       plan: step.plan && flatten(step.plan, `${id}.0`),
+      gap: step.plan ? undefined : { kind: 'unclear', reason: 'It has no plan.' },
     };
-    return { stage, job, query, examined: step.examined ?? needsExamining(stage) };
+    return { stage, job, query, examined: step.examined };
   });
   const gone = [...(dropped.stages ?? []), ...(dropped.jobs ?? [])];
   const held = built.filter(({ stage }) => !gone.includes(stage.id));
   const stages = held.map(({ stage }) => stage);
-  const reports = held.filter(({ examined }) => examined).map(({ stage, query }) => judgeStage({ app, stage, query }));
+  const overview = { stages, total: stages.length, dropped: gone.length, gaps: [] };
+  const needed = stagesNeeded({ overview, examined: [] });
+  const examined = held
+    .filter((one) => one.examined ?? needed.includes(one.stage))
+    .map(({ stage, query }) => ({ app, stage, query }));
   const lists = {
     app,
     scope,
@@ -131,33 +131,14 @@ export function application(spec: ApplicationSpec) {
       ...built.flatMap(({ query }) => query ?? []),
       ...commands.map((one, place) => ({ id: 900 + place, jobIds: [], ...one })),
     ],
-    missing: { dropped: gone.length, unlisted: 0 },
   };
-  return { lists, reports };
+  return { ...lists, overview, examined, gaps: [] };
 }
 
 /** Its ranking, with short ways to ask about it. `change` takes evidence away. */
 export function ranked(spec: ApplicationSpec, change: object = {}) {
-  const { lists, reports } = application(spec);
-  const context = atOnce(applicationContextOf({ ...lists, ...change }, reports, DEFAULT_POLICY.limits));
-  const { app, account, lineage, stages, queries = [] } = context;
-  const wider = [
-    ...queries.flatMap((query) =>
-      query.plan ? atOnce(judgeQuery(app, query, lineage.stagesOfQuery(query), DEFAULT_POLICY, RULES)) : [],
-    ),
-    atOnce(judgeApplication(context, DEFAULT_POLICY, RULES)),
-  ];
-  const ranking = rankCauses({
-    total: stages.length,
-    short: stages.length - reports.length,
-    dropped: lists.missing.dropped,
-    reports,
-    wider,
-    stages,
-    gaps: [],
-    timeline: account && atOnce(timelineOf(account, context)),
-    activeMs: account?.activeMs,
-  });
+  const seen = { ...application(spec), ...change };
+  const [ranking, { wider }] = [judge(seen), assess(seen, DEFAULT_POLICY).coverage];
   const [lead] = ranking.causes;
   return {
     ...ranking,

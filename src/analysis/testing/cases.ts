@@ -6,7 +6,7 @@ import type { StageEvidence } from '../../model/evidence.ts';
 import type { Exchange, Join, Key, Operator, PlanEntry, Scan } from '../../model/plan.ts';
 import { spreadOf } from '../../model/spread.ts';
 import { METRICS, type Metrics, type Stage, type StageDag, type Task } from '../../model/stage.ts';
-import { judgeStage } from '../verdict/judge.ts';
+import { judgeStage } from '../report/judge-stage.ts';
 
 const ZERO: Metrics = Object.fromEntries(METRICS.map((metric) => [metric, 0]));
 export const START = 1_700_000_000_000;

@@ -1,6 +1,5 @@
 // Where an application's time went. It needs only the lists, so it is there before any stage has been examined.
 
-import type { Steps } from '../../lib/breathe.ts';
 import type { Span } from '../../lib/spans.ts';
 import { sumBy } from '../../lib/stats.ts';
 import type { Lineage } from '../context/lineage.ts';
@@ -20,12 +19,11 @@ export interface Account {
 }
 
 /** Nothing when the times of the application, or of its stages, could not be read. */
-export function* accountOf(lists: Lists, lineage: Lineage): Steps<Account | undefined> {
+export function accountOf(lists: Lists, lineage: Lineage): Account | undefined {
   const period = periodOf(lists);
   const untimed = lists.stages.some(({ precision }) => precision !== 'exact');
   if (!period || (untimed && !lists.jobs)) return undefined;
-  const segments = yield* segmentsOf(lists, lineage, period);
-  yield;
+  const segments = segmentsOf(lists, lineage, period);
   const stretches = stretchesOf(segments, lists, lineage);
   const parts: Account['parts'] = {};
   for (const segment of segments) parts[segment.part] = (parts[segment.part] ?? 0) + lengthOf(segment);

@@ -7,6 +7,6 @@ export const PART_NAMES: Record<Part, string> = {
   'few-tasks': 'A few tasks',
   waiting: 'Waiting for cores',
   driver: 'The driver alone',
-  unread: 'Jobs not read in detail',
+  unread: 'Jobs, not timed by stage',
   unknown: 'Dropped by Spark',
 };

@@ -3,8 +3,8 @@
 import { type Span, spanOf } from '../../lib/spans.ts';
 import { SECOND } from '../../lib/units.ts';
 import type { Application, Job } from '../../model/application.ts';
+import type { Scope } from '../../model/evidence.ts';
 import type { Query } from '../../model/query.ts';
-import type { Scope } from '../../model/source.ts';
 import type { Stage } from '../../model/stage.ts';
 import { busyMs, coresOf } from '../context/cores.ts';
 
@@ -47,6 +47,7 @@ export function periodOf(lists: Lists): Span | undefined {
     application: spanOf(app.startedAt, end),
     job: spanOf(jobs?.[0]?.submittedAt, jobs?.[0]?.completedAt ?? end),
     query: queries?.flatMap(spanOfQuery) ?? [],
+    stage: [],
   };
   const [[from, to] = [0, 0]] = spans[scope.kind];
   return Math.min(to, end) > from ? [from, Math.min(to, end)] : undefined;

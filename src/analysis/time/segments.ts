@@ -1,6 +1,5 @@
 // Cuts a period wherever anything starts or ends, and says what each piece was.
 
-import { mapInSteps, type Steps } from '../../lib/breathe.ts';
 import { type Span, spanOf } from '../../lib/spans.ts';
 import { maxBy, sumBy } from '../../lib/stats.ts';
 import type { Job } from '../../model/application.ts';
@@ -32,8 +31,6 @@ export interface Segment {
 
 /** With no more of the cores in use than this, a few tasks are holding the others up. */
 const FEW = 0.6;
-
-const EDGES_A_STEP = 100;
 
 interface Load {
   span: Span;
@@ -75,7 +72,7 @@ function withoutJobs({ jobs, scope, missing }: Lists, [from, to]: Span): Span[] 
   });
 }
 
-export function* segmentsOf(lists: Lists, lineage: Lineage, period: Span): Steps<Segment[]> {
+export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segment[] {
   const { app, jobs = [], queries = [], stages, missing } = lists;
   const [start, end] = period;
   const edges: { at: number; apply(): void }[] = [];
@@ -96,19 +93,14 @@ export function* segmentsOf(lists: Lists, lineage: Lineage, period: Span): Steps
 
   const queued = track(timed, (one) => spanOf(one.submittedAt, one.firstLaunchAt ?? one.completedAt ?? end));
   const running = track(timed, (one) => spanOf(one.firstLaunchAt, one.completedAt ?? end));
-  const loadsByStage = yield* mapInSteps(timed, (one) =>
+  const allLoads = timed.flatMap((one) =>
     spanOf(one.firstLaunchAt, one.completedAt ?? end).flatMap((span) => loadsOf(one, span, lists)),
   );
-  const loads = track(loadsByStage.flat(), ({ span }) => [span]);
-  yield;
+  const loads = track(allLoads, ({ span }) => [span]);
   const activeQueries = track(queries, spanOfQuery);
   const activeJobs = track(jobs, spanOfJob);
-  yield;
-  const partial = yield* mapInSteps(someMissing ? jobs : [], (job) => (isPartial(job) ? [job] : []));
-  const partialJobs = track(partial.flat(), spanOfJob);
+  const partialJobs = track(someMissing ? jobs.filter(isPartial) : [], spanOfJob);
   const holes = track(withoutJobs(lists, period), (span) => [span]);
-
-  yield;
   let held = 0;
   for (const { addedAt = start, removedAt = end, slots } of app.executors ?? [])
     edges.push({ at: addedAt, apply: () => (held += slots) }, { at: removedAt, apply: () => (held -= slots) });
@@ -143,11 +135,8 @@ export function* segmentsOf(lists: Lists, lineage: Lineage, period: Span): Steps
     }
     return { part: waiter ? 'waiting' : 'driver', used: 0, stage: waiter };
   }
-
-  yield;
   let from = start;
-  for (const [count, { at, apply }] of edges.sort((a, b) => a.at - b.at).entries()) {
-    if (count % EDGES_A_STEP === 0) yield;
+  for (const { at, apply } of edges.sort((a, b) => a.at - b.at)) {
     const to = Math.min(Math.round(at), end);
     if (to > from) {
       const state = now();

@@ -1,16 +1,15 @@
 // An account as plain data for the panel and the exports: its sentence, its picture and its longest steps.
 
-import { mapInSteps, type Steps } from '../../lib/breathe.ts';
 import { groupsOf, maxBy, sumBy } from '../../lib/stats.ts';
 import { capitalise, formatCount, formatDuration, listOf } from '../../lib/units.ts';
 import { type Stage, stageKey, stageLabel } from '../../model/stage.ts';
 import { familyOf } from '../context/families.ts';
-import { describedAs, nameOf, shortName } from '../context/stage-name.ts';
-import type { ApplicationContext } from '../context/wider-contexts.ts';
+import { describedAs, shortName, stageNameOf } from '../context/stage-name.ts';
 import type { Account } from './account.ts';
 import { PART_NAMES, PARTS, type Part } from './parts.ts';
 import type { Segment } from './segments.ts';
 import { ACTIVITIES, isCalm, lengthOf, placeOf, type Stretch } from './stretches.ts';
+import type { ApplicationContext } from './wider-contexts.ts';
 
 /** What a piece of the time was, and where to read more. */
 export interface Named {
@@ -50,7 +49,11 @@ const NARROWEST = 1 / 400;
 const STEPS = 6;
 const WORTH_SAYING = 0.05;
 
-function sentenceOf({ period: [from, to], parts, stretches }: Account, { app }: ApplicationContext): string {
+function sentenceOf(
+  { period: [from, to], parts, stretches }: Account,
+  { app }: ApplicationContext,
+  allExamined: boolean,
+): string {
   const spent = (...activities: Stretch['activity'][]): number =>
     sumBy(
       stretches.filter(({ activity }) => activities.includes(activity)),
@@ -64,7 +67,7 @@ function sentenceOf({ period: [from, to], parts, stretches }: Account, { app }: 
     [spent('start-up'), 'starting up'],
     [spent('rest'), 'at rest'],
     [spent('open'), 'with no stage since its last job'],
-    [parts.unread, 'in jobs that were not read in detail'],
+    [parts.unread, allExamined ? 'in jobs of short stages' : 'in jobs that are not examined yet'],
     [parts.unknown, 'in work that Spark has dropped'],
   ];
   const said = shares
@@ -94,7 +97,7 @@ function namerFor({ lineage, reports }: ApplicationContext): (piece: Piece, coun
   const headers = new Map(reports.map(({ stage }) => [stageKey(stage), stage]));
   const stageName = (stage: Stage): string => {
     const job = lineage.jobOf(stage);
-    const listed = nameOf(stage, undefined, job && lineage.actionOf(job));
+    const listed = stageNameOf(stage, undefined, job && lineage.actionOf(job));
     const header = headers.get(stageKey(stage));
     return shortName(header?.title ? header : listed);
   };
@@ -125,7 +128,7 @@ function namerFor({ lineage, reports }: ApplicationContext): (piece: Piece, coun
 const subjectOf = ({ stage, job, stretch }: Piece): object | undefined => stage ?? job ?? stretch;
 
 /** Neighbours that look alike, or are too narrow to see, become one block that is named after most of its time. */
-function* blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) => Named): Steps<Block[]> {
+function blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) => Named): Block[] {
   const runs: { first: Piece; pieces: Piece[] }[] = [];
   for (const piece of pieces) {
     const run = runs.at(-1);
@@ -139,8 +142,7 @@ function* blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) =
     if (run && (alike || isNarrow)) run.pieces.push(piece);
     else runs.push({ first: piece, pieces: [piece] });
   }
-  yield;
-  return yield* mapInSteps(runs, ({ first, pieces: run }) => {
+  return runs.map(({ first, pieces: run }) => {
     const ms = sumBy(run, lengthOf);
     const mean = (field: 'held' | 'used'): number => sumBy(run, (piece) => piece[field] * lengthOf(piece)) / ms;
     const [, most = run] =
@@ -161,14 +163,13 @@ function* blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) =
 /** A step that is repeated this often stands once, with its sum. */
 const REPEATED = 10;
 
-function* stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named): Steps<Step[]> {
+function stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named): Step[] {
   const bySubject = new Map<object | undefined, { piece: Piece; ms: number }>();
   for (const piece of pieces.filter((one) => subjectOf(one))) {
     const known = bySubject.get(subjectOf(piece));
     const longer = known && lengthOf(known.piece) >= lengthOf(piece) ? known.piece : piece;
     bySubject.set(subjectOf(piece), { piece: longer, ms: (known?.ms ?? 0) + lengthOf(piece) });
   }
-  yield;
   const kindOf = ({ stage, job, stretch }: Piece): string =>
     stage ? familyOf(stage) : (stretch?.activity ?? `job ${job?.name}`);
   return groupsOf([...bySubject.values()], ({ piece }) => kindOf(piece))
@@ -189,19 +190,19 @@ function* stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named
     });
 }
 
-export function* timelineOf(account: Account, context: ApplicationContext): Steps<Timeline> {
+/** With `allExamined`, a stage whose times were not read is known to be short. */
+export function timelineOf(account: Account, context: ApplicationContext, allExamined: boolean): Timeline {
   const { period, parts } = account;
   const [pieces, named] = [piecesOf(account), namerFor(context)];
-  yield;
-  const blocks = yield* blocksOf(pieces, (period[1] - period[0]) * NARROWEST, named);
-  const steps = yield* stepsOf(pieces, named);
+  const blocks = blocksOf(pieces, (period[1] - period[0]) * NARROWEST, named);
+  const steps = stepsOf(pieces, named);
   return {
     period,
     parts: Object.fromEntries(
       PARTS.flatMap((part) => (parts[part] || part === 'driver' ? [[part, parts[part] ?? 0]] : [])),
     ),
     calmMs: sumBy(account.stretches.filter(isCalm), lengthOf),
-    sentence: sentenceOf(account, context),
+    sentence: sentenceOf(account, context, allExamined),
     blocks,
     steps,
   };

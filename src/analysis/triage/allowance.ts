@@ -4,8 +4,8 @@
 import { quantile } from '../../lib/stats.ts';
 import { formatDuration, plural, SECOND } from '../../lib/units.ts';
 import type { Task } from '../../model/stage.ts';
+import type { Heartbeat } from '../../model/triage.ts';
 import { READ_RECORDS } from '../context/measures.ts';
-import type { Heartbeat } from './model.ts';
 import type { RowFlow } from './row-flow.ts';
 
 /** Rows differ, and sorting and spilling cost more than in proportion to the data. */

@@ -1,7 +1,7 @@
 // Finds the thread that does the application's work on the driver, and says what that is.
 
 import type { Thread } from '../../model/snapshot.ts';
-import type { ThreadFinding } from './model.ts';
+import type { ThreadFinding } from '../../model/triage.ts';
 import { isOwnFrame, SHOWN_FRAMES } from './thread.ts';
 
 /** Tried in order over all of a thread's frames: a commit lists files too, and planning calls them both. */

@@ -6,8 +6,8 @@ import { isSparksOwn, readable } from '../../model/call-site.ts';
 import { isAborted } from '../../model/ending.ts';
 import type { Verdict } from '../../model/finding.ts';
 import type { Stage } from '../../model/stage.ts';
+import { type ThreadFinding, TRIAGE_LABELS, type Triage } from '../../model/triage.ts';
 import { isSession } from '../time/period.ts';
-import { type ThreadFinding, TRIAGE_LABELS, type Triage } from './model.ts';
 
 /** A shorter pause is the ordinary one between two jobs. */
 const PAUSE_MS = 15 * SECOND;
@@ -44,7 +44,7 @@ function likely({ after, streamRestMs }: IdleDriver): string {
     : 'The driver is planning, listing files, or running the application’s own code.';
 }
 
-function verdictOf(idleMs: number, { app, at, streamRestMs }: IdleDriver): Verdict {
+function idleVerdict(idleMs: number, { app, at, streamRestMs }: IdleDriver): Verdict {
   const isMuch = idleMs >= ALWAYS_ALARM_MS || (idleMs >= ALARM_MS && idleMs >= (at - (app.startedAt ?? 0)) / 3);
   return isMuch && streamRestMs === undefined ? 'warning' : 'unknown';
 }
@@ -60,7 +60,7 @@ export function triageDriver(idle: IdleDriver): Triage | undefined {
   return {
     key: 'driver',
     state: 'driver-busy',
-    verdict: calm ? 'ok' : verdictOf(idleMs, idle),
+    verdict: calm ? 'ok' : idleVerdict(idleMs, idle),
     label: calm ? 'Idle' : TRIAGE_LABELS['driver-busy'],
     calm,
     headline: calm ? `${pause} A shell or a notebook waits like this for its next command.` : pause,

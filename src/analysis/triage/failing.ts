@@ -1,10 +1,10 @@
 import { unique } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
 import type { Task } from '../../model/stage.ts';
+import type { Reading } from '../../model/triage.ts';
 import { fixesFor } from '../failures/catalogue.ts';
 import { describeFailures, groupFailures } from '../failures/groups.ts';
 import { endOf, failedToFetch, RECENT_MS, wentWithExecutor } from './loss.ts';
-import type { Reading } from './model.ts';
 import type { RunningStage } from './running-stage.ts';
 
 /** Failures that are over, and whose tasks have since succeeded, are left to the finished verdict. */

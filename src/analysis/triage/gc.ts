@@ -1,8 +1,8 @@
 import { sum, unique } from '../../lib/stats.ts';
 import { formatPercent, listOf, SECOND } from '../../lib/units.ts';
+import type { Reading } from '../../model/triage.ts';
 import { advice } from '../fixes/advice.ts';
 import { moreHeap } from '../fixes/memory.ts';
-import type { Reading } from './model.ts';
 import type { RunningStage } from './running-stage.ts';
 
 const GC_SHARE = 0.3;

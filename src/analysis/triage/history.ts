@@ -1,8 +1,8 @@
 import { sum } from '../../lib/stats.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
 import type { Task } from '../../model/stage.ts';
+import type { Heartbeat, HeartbeatsByTask } from '../../model/triage.ts';
 import { READ_RECORDS, WRITTEN_RECORDS } from '../context/measures.ts';
-import type { Heartbeat, HeartbeatsByTask } from './model.ts';
 
 const MAX_HEARTBEATS = 30;
 

@@ -1,12 +1,12 @@
 import { ratio, sum } from '../../lib/stats.ts';
 import { formatRange, plural } from '../../lib/units.ts';
 import { ofKind } from '../../model/plan.ts';
+import type { Reading } from '../../model/triage.ts';
 import { formatAmount } from '../context/measures.ts';
 import { timesMedian } from '../context/task-wording.ts';
 import { skewRemedy } from '../fixes/skew.ts';
 import { describeAllowance } from './allowance.ts';
-import type { Reading } from './model.ts';
-import { hasRun, isComputing, isPastItsRows, nameOf, type RunningStage, type RunningTask } from './running-stage.ts';
+import { hasRun, isComputing, isPastItsRows, type RunningStage, type RunningTask, taskName } from './running-stage.ts';
 
 /** Only a shuffle's size is known beforehand, and only when this task is the last is the rest of it all its own. */
 function timeLeft(
@@ -61,7 +61,7 @@ export function hotPartition(runningStage: RunningStage): Reading | undefined {
     : hot.advancing && 'It is still advancing.';
   return {
     state: 'hot-partition',
-    headline: `${nameOf(hot)} has read ${formatAmount(load.measure, load.amount)}, ${timesMedian(load.ratio)}, and ${hasRun(hot, runningStage)}.`,
+    headline: `${taskName(hot)} has read ${formatAmount(load.measure, load.amount)}, ${timesMedian(load.ratio)}, and ${hasRun(hot, runningStage)}.`,
     evidence: [
       ...(motion ? [motion] : []),
       ...(hot.still && hot.allowance.work ? [describeAllowance(hot.allowance)] : []),

@@ -1,11 +1,11 @@
 // A task far past the other tasks, which its data does not explain: hung where the evidence shows it, and otherwise undecided.
 
 import { formatDuration, plural } from '../../lib/units.ts';
+import type { Reading, TriageState } from '../../model/triage.ts';
 import { formatAmount, MEASURES } from '../context/measures.ts';
 import { timesMedian } from '../context/task-wording.ts';
 import { stragglerFixes } from '../fixes/straggler.ts';
 import { describeAllowance } from './allowance.ts';
-import type { Reading, TriageState } from './model.ts';
 import {
   betweenDumps,
   hasRun,
@@ -13,10 +13,10 @@ import {
   isPastItsRows,
   isWaiting,
   killExecutor,
-  nameOf,
   type RunningStage,
   type RunningTask,
   recordsOf,
+  taskName,
 } from './running-stage.ts';
 import { quietExecutors } from './silent-executor.ts';
 import { STALLED_MS } from './stalled.ts';
@@ -195,7 +195,7 @@ function hung(runningTask: RunningTask, runningStage: RunningStage): Omit<Readin
       : 'Check the system behind the call that its thread shows. Only if these rows cannot be so much slower than others, end the attempt';
   return {
     state: 'hung',
-    headline: `${nameOf(runningTask)} ${hasRun(runningTask, runningStage)}, and is not moving.`,
+    headline: `${taskName(runningTask)} ${hasRun(runningTask, runningStage)}, and is not moving.`,
     evidence: [
       stoodStill(runningTask),
       dataRead(runningTask),
@@ -231,7 +231,7 @@ export function lateTask(runningStage: RunningStage): Reading | undefined {
     ? {
         state: 'undecided',
         candidates: doubt.candidates,
-        headline: `${nameOf(runningTask)} ${hasRun(runningTask, runningStage)}${doubt.where ? `, and ${doubt.where}` : ''}.`,
+        headline: `${taskName(runningTask)} ${hasRun(runningTask, runningStage)}${doubt.where ? `, and ${doubt.where}` : ''}.`,
         evidence: doubt.evidence,
         now: [doubt.next, 'Kill nothing yet: if it is working, a retry only starts the same work again.'],
         nextRun: [],

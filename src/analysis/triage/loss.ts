@@ -3,9 +3,9 @@
 import { groupsOf, unique } from '../../lib/stats.ts';
 import { formatDuration, listOf, MINUTE, plural } from '../../lib/units.ts';
 import type { Task } from '../../model/stage.ts';
+import type { Reading } from '../../model/triage.ts';
 import { fixesFor } from '../failures/catalogue.ts';
 import { describeFailures, groupFailures, sourceOf } from '../failures/groups.ts';
-import type { Reading } from './model.ts';
 import type { RunningStage } from './running-stage.ts';
 
 /** For this long a failure is news. */

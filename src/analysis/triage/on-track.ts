@@ -2,11 +2,11 @@ import { ratio } from '../../lib/stats.ts';
 import { formatDuration, formatRange, SECOND } from '../../lib/units.ts';
 import type { Range } from '../../model/finding.ts';
 import type { Spread } from '../../model/stage.ts';
+import type { Reading } from '../../model/triage.ts';
+import { makespanMs } from '../context/scheduler.ts';
 import { timesMedian } from '../context/task-wording.ts';
-import { makespanMs } from '../estimates/scheduler.ts';
 import { hasMoved } from './allowance.ts';
-import type { Reading } from './model.ts';
-import { isBetweenBatches, nameOf, type RunningStage, silentMsOf } from './running-stage.ts';
+import { isBetweenBatches, type RunningStage, silentMsOf, taskName } from './running-stage.ts';
 
 /** With no task to compare with and no counter moving, this is how long "too early to tell" lasts. */
 const TOO_EARLY_MS = 20 * SECOND;
@@ -45,7 +45,7 @@ function withPeers(runningStage: RunningStage, peers: Spread): Pick<Reading, 'he
   const usualMs = (peers.q3.runMs ?? 0) + (peers.q3.deserializeMs ?? 0);
   return oldest && oldest.elapsedMs > Math.max(2 * usualMs, usualMs + 2 * SECOND)
     ? {
-        headline: `${nameOf(oldest)} has run for ${formatDuration(oldest.elapsedMs)}, ${timesMedian(ratio(oldest.elapsedMs, medianMs))}. That is too little for an alarm, and leaves no estimate.`,
+        headline: `${taskName(oldest)} has run for ${formatDuration(oldest.elapsedMs)}, ${timesMedian(ratio(oldest.elapsedMs, medianMs))}. That is too little for an alarm, and leaves no estimate.`,
         evidence,
       }
     : {

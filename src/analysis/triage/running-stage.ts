@@ -6,11 +6,11 @@ import type { Limits } from '../../model/limits.ts';
 import type { Snapshot, TaskThreadKind, ThreadSample } from '../../model/snapshot.ts';
 import { spreadOf } from '../../model/spread.ts';
 import type { Spread, Task } from '../../model/stage.ts';
+import type { Heartbeat, HeartbeatsByTask } from '../../model/triage.ts';
 import { READ_BYTES, READ_RECORDS } from '../context/measures.ts';
 import { contextOf, type StageContext } from '../context/stage-context.ts';
 import type { Load } from '../context/tail.ts';
 import { type Allowance, allowanceOf, hasMoved, peerPaceOf } from './allowance.ts';
-import type { Heartbeat, HeartbeatsByTask } from './model.ts';
 import { type RowFlow, rowFlowOf } from './row-flow.ts';
 
 export interface RunningTask {
@@ -131,7 +131,7 @@ export function runningStageOf(snapshot: Snapshot, history: HeartbeatsByTask, li
   };
 }
 
-export const nameOf = ({ task }: RunningTask): string =>
+export const taskName = ({ task }: RunningTask): string =>
   `Task ${task.id}${task.executorId === 'driver' ? '' : ` on executor ${task.executorId}`}`;
 
 /** "has run for 4 min, against a median of 6 s". */

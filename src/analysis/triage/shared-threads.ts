@@ -3,7 +3,7 @@
 import { groupsOf, unique } from '../../lib/stats.ts';
 import { listOf } from '../../lib/units.ts';
 import type { TaskThread, TaskThreadKind } from '../../model/snapshot.ts';
-import type { ThreadFinding } from './model.ts';
+import type { ThreadFinding } from '../../model/triage.ts';
 
 /** For one thread, and for several. */
 const DOING: Record<TaskThreadKind, [string, string]> = {

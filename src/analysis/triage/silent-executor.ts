@@ -3,8 +3,8 @@
 
 import { groupsOf } from '../../lib/stats.ts';
 import { formatDuration, listOf, plural } from '../../lib/units.ts';
+import type { Reading } from '../../model/triage.ts';
 import { endOf } from './loss.ts';
-import type { Reading } from './model.ts';
 import { killExecutor, type RunningStage, type RunningTask, silentMsOf } from './running-stage.ts';
 
 /** The latest time at which its executor may have reported something new of it. */

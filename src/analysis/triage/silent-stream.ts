@@ -3,10 +3,10 @@
 import { maxBy } from '../../lib/stats.ts';
 import { formatDuration, MINUTE, SECOND } from '../../lib/units.ts';
 import type { BatchProgress, ListedStream } from '../../model/live.ts';
-import { withRests } from '../context/batches.ts';
+import type { Reading } from '../../model/triage.ts';
 import { identify } from '../failures/catalogue.ts';
 import { advice } from '../fixes/advice.ts';
-import type { Reading } from './model.ts';
+import { withRests } from '../time/batches.ts';
 
 export interface RunningStream extends ListedStream {
   /** Unset until they have been read. */

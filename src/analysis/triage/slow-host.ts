@@ -1,9 +1,9 @@
 import { groupsOf, median, ratio } from '../../lib/stats.ts';
 import { formatNumber, plural, SECOND } from '../../lib/units.ts';
 import type { Task } from '../../model/stage.ts';
+import type { Reading } from '../../model/triage.ts';
 import { READ_RECORDS } from '../context/measures.ts';
 import { stragglerFixes } from '../fixes/straggler.ts';
-import type { Reading } from './model.ts';
 import { killExecutor, type RunningStage } from './running-stage.ts';
 
 /** Fewer tasks than this, on either side, could differ by chance. */

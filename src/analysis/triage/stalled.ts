@@ -1,11 +1,11 @@
 // Every running task stands still, so the cause is something that they share.
 
 import { formatCount, formatDuration, MINUTE, plural, SECOND } from '../../lib/units.ts';
+import type { Reading } from '../../model/triage.ts';
 import { READ_RECORDS } from '../context/measures.ts';
 import { advice } from '../fixes/advice.ts';
 import { describeAllowance } from './allowance.ts';
 import { endOf } from './loss.ts';
-import type { Reading } from './model.ts';
 import {
   betweenDumps,
   isBetweenBatches,

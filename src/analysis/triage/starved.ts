@@ -1,8 +1,8 @@
 import { sum } from '../../lib/stats.ts';
 import { clip, formatDuration, listOf, plural, SECOND } from '../../lib/units.ts';
+import type { Reading } from '../../model/triage.ts';
 import { advice } from '../fixes/advice.ts';
 import { endOf } from './loss.ts';
-import type { Reading } from './model.ts';
 import type { RunningStage } from './running-stage.ts';
 
 /** Executors take this long to start, and Spark itself waits about as long for a core near the data. */

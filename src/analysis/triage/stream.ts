@@ -2,10 +2,10 @@
 
 import { formatDuration, formatNumber, listOf, MINUTE, plural, SECOND } from '../../lib/units.ts';
 import type { BatchProgress } from '../../model/live.ts';
-import { type Trend, trendOf } from '../context/batch-trend.ts';
-import { withRests } from '../context/batches.ts';
+import { labelOf, type Reading, type Triage } from '../../model/triage.ts';
 import { LAG_FIXES } from '../fixes/stream.ts';
-import { labelOf, type Reading, type Triage } from './model.ts';
+import { type Trend, trendOf } from '../time/batch-trend.ts';
+import { withRests } from '../time/batches.ts';
 import { type RunningStream, silentStream } from './silent-stream.ts';
 
 /** Below this, batches that grow are noise, or are still settling. */

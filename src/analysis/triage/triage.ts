@@ -6,13 +6,6 @@ import type { Verdict } from '../../model/finding.ts';
 import type { Limits } from '../../model/limits.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
 import { type Stage, stageKey, type Task } from '../../model/stage.ts';
-import { vetted } from '../fixes/vet.ts';
-import { headerOf } from '../verdict/report.ts';
-import { failing } from './failing.ts';
-import { garbageCollection } from './gc.ts';
-import { hotPartition } from './hot-partition.ts';
-import { lateTask } from './late.ts';
-import { withLoss } from './loss.ts';
 import {
   type HeartbeatsByTask,
   labelOf,
@@ -20,7 +13,14 @@ import {
   type TaskTrace,
   type Triage,
   type TriageState,
-} from './model.ts';
+} from '../../model/triage.ts';
+import { headerOf } from '../context/stage-name.ts';
+import { vetted } from '../fixes/vet.ts';
+import { failing } from './failing.ts';
+import { garbageCollection } from './gc.ts';
+import { hotPartition } from './hot-partition.ts';
+import { lateTask } from './late.ts';
+import { withLoss } from './loss.ts';
 import { leastLeftMs, onTrack } from './on-track.ts';
 import { type RunningStage, type RunningTask, recordsRead, runningStageOf, silentMsOf } from './running-stage.ts';
 import { sharedBy } from './shared-threads.ts';
@@ -57,7 +57,7 @@ function tracesOf({ runningTasks }: RunningStage): TaskTrace[] {
   });
 }
 
-function verdictOf(state: TriageState, { runningTasks }: RunningStage): Verdict {
+function stateVerdict(state: TriageState, { runningTasks }: RunningStage): Verdict {
   if (state === 'on-track') return 'ok';
   if (state === 'undecided') return runningTasks.some(({ late }) => late) ? 'warning' : 'unknown';
   const isLong = (runningTasks[0]?.elapsedMs ?? 0) >= MINUTE;
@@ -95,7 +95,7 @@ export function triage(snapshot: Snapshot, history: HeartbeatsByTask, limits: Li
   const runningStage = runningStageOf(snapshot, history, limits);
   const found = DIAGNOSES.reduce<Reading | undefined>((one, diagnose) => one ?? diagnose(runningStage), undefined);
   const { suspect, sampleAll, ...reading } = withLoss(found ?? onTrack(runningStage), runningStage);
-  const verdict = reading.verdict ?? verdictOf(reading.state, runningStage);
+  const verdict = reading.verdict ?? stateVerdict(reading.state, runningStage);
   const executor = snapshot.app.executors?.find(({ id }) => id === suspect?.executorId);
   return {
     ...reading,

@@ -1,17 +1,28 @@
 // What a page can ask of the background worker: what needs its storage or its powers.
 
 import type { Run } from '../../analysis/compare/run.ts';
-import type { HeartbeatsByTask } from '../../analysis/triage/model.ts';
 import type { Pin } from '../../formats/pins.ts';
 import { messageOf } from '../../lib/errors.ts';
 import type { Verdict } from '../../model/finding.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
+import type { Cause } from '../../model/stage-report.ts';
+import type { HeartbeatsByTask } from '../../model/triage.ts';
 import { browser } from '../browser.ts';
+
+/** What the report on a whole application found. */
+export interface KeptCauses {
+  appId: string;
+  judgedBy: string;
+  at: number;
+  causes: Cause[];
+}
 
 /** None of these returns pinned data, which must not reach a Spark page. */
 export interface Calls {
   /** Adds a look at a running stage to what is remembered of it. `site` tells one application's stages from another's. */
   observe(site: string, snapshot: Snapshot): Promise<HeartbeatsByTask>;
+  keepCauses(site: string, kept: KeptCauses): Promise<void>;
+  recallCauses(site: string): Promise<KeptCauses | undefined>;
   showVerdict(verdict: Verdict | undefined, headline: string): Promise<void>;
   openOptions(): Promise<void>;
   pinRun(run: Run): Promise<void>;

@@ -1,7 +1,7 @@
 // A long REST list is read by the worker. Its text goes there in pieces, as the sending of one large message holds up the page.
 
 import type { Runtime } from 'webextension-polyfill';
-import { inSlices, type Steps } from '../../lib/breathe.ts';
+import { breathe } from '../../lib/breathe.ts';
 import { type ListAnswer, type ListItems, readList } from '../../sources/spark-ui/rest/answers.ts';
 import { browser } from '../browser.ts';
 import { answerTo, type Reply, replyWith } from './calls.ts';
@@ -11,10 +11,10 @@ const PIECE_CHARS = 200_000;
 /** A piece of the text or, last, all else about it. */
 type Message = string | Omit<ListAnswer<keyof ListItems>, 'body'>;
 
-function* messagesTo(port: Runtime.Port, { body, ...about }: ListAnswer<keyof ListItems>): Steps<void> {
+async function sendPieces(port: Runtime.Port, { body, ...about }: ListAnswer<keyof ListItems>): Promise<void> {
   for (let from = 0; from < body.length; from += PIECE_CHARS) {
     port.postMessage(body.slice(from, from + PIECE_CHARS));
-    yield;
+    await breathe();
   }
   port.postMessage(about);
 }
@@ -24,7 +24,7 @@ function send(answer: ListAnswer<keyof ListItems>): Promise<Reply | undefined> {
   return new Promise<Reply | undefined>((resolve, reject) => {
     port.onMessage.addListener((reply) => resolve(reply as Reply));
     port.onDisconnect.addListener(() => reject(browser.runtime.lastError));
-    inSlices(messagesTo(port, answer)).catch(reject);
+    sendPieces(port, answer).catch(reject);
   }).finally(() => port.disconnect());
 }
 

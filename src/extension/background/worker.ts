@@ -1,16 +1,18 @@
 import type { Runtime } from 'webextension-polyfill';
 import { observe } from '../../analysis/triage/history.ts';
-import type { HeartbeatsByTask } from '../../analysis/triage/model.ts';
 import { stageKey } from '../../model/stage.ts';
+import type { HeartbeatsByTask } from '../../model/triage.ts';
 import { browser } from '../browser.ts';
 import { addPins, deletePin, pinRun } from '../storage/pins.ts';
 import { recentStore } from '../storage/recent.ts';
+import type { KeptCauses } from './calls.ts';
 import { type Calls, type Reply, type Request, replyWith } from './calls.ts';
 import { serveLongList } from './long-lists.ts';
 import { showOnToolbar } from './toolbar.ts';
 
 /** What was seen of running stages is kept here, so that it survives a reload of their page. */
 const histories = recentStore<HeartbeatsByTask>('histories', 40);
+const causes = recentStore<KeptCauses>('causes', 8);
 
 const handlersFor = (sender: Runtime.MessageSender): Calls => ({
   async observe(site, snapshot) {
@@ -19,6 +21,8 @@ const handlersFor = (sender: Runtime.MessageSender): Calls => ({
     await histories.set(key, history);
     return history;
   },
+  keepCauses: causes.set,
+  recallCauses: causes.get,
   showVerdict: (verdict, headline) => showOnToolbar(sender.tab?.id, verdict, headline),
   openOptions: () => browser.runtime.openOptionsPage(),
   pinRun,

@@ -4,7 +4,7 @@ import { browser } from '../browser.ts';
 export interface Bundles {
   'on-call': typeof import('./on-call.tsx');
   exports: typeof import('../../formats/findings-text.ts');
-  'whole-log': typeof import('./whole-log.tsx');
+  'whole-log': typeof import('./whole-log.ts');
 }
 
 export async function load<Name extends keyof Bundles>(name: Name): Promise<Bundles[Name]> {

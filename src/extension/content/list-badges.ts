@@ -1,12 +1,11 @@
 // Keeps a badge in each row of Spark's stage and job tables.
 
-import type { JobCoverage } from '../../analysis/verdict/coverage.ts';
-import { jobCoverageIn } from '../../analysis/verdict/coverage.ts';
-import { needsExamining } from '../../analysis/verdict/needs-examining.ts';
-import { byUrgency } from '../../analysis/verdict/ranking.ts';
+import { byUrgency, needsExamining } from '../../analysis/context/needs-examining.ts';
+import type { JobCoverage } from '../../analysis/report/coverage.ts';
+import { jobCoverageIn } from '../../analysis/report/coverage.ts';
 import type { Job } from '../../model/application.ts';
+import type { Evidence } from '../../model/evidence.ts';
 import { byVerdict } from '../../model/finding.ts';
-import type { Overview } from '../../model/source.ts';
 import { type Stage, stageKey } from '../../model/stage.ts';
 import { OURS } from '../../sources/spark-ui/pages/dom.ts';
 import { type Badge, drawBadge } from '../../ui/badges.tsx';
@@ -29,9 +28,11 @@ export function badgeRow(cell: Element, about: Stage | number): BadgeRow {
 }
 
 /** Gives each job's row the stages that are listed by now. */
-export function tieJobsToStages(rows: BadgeRow[], overview: Overview): void {
-  const coverageOf = jobCoverageIn(overview);
+export function tieJobsToStages(rows: BadgeRow[], { overview, jobs = [] }: Evidence): void {
+  const [coverageOf, listed] = [jobCoverageIn(overview), new Map(jobs.map((job) => [job.id, job]))];
   for (const row of rows) {
+    // A job that was read by itself has the count of its stages, and no status.
+    if (!row.job || row.job.status) row.job = listed.get(row.jobId ?? -1) ?? row.job;
     if (!row.job) continue;
     const { stages, rest } = coverageOf(row.job);
     Object.assign(row, { stages: stages.sort(byUrgency), rest });
@@ -63,14 +64,14 @@ function withoutReport(stage: Stage): Badge {
 /** A job shows its worst stage, so it looks healthy only when every stage that ran does. */
 export function drawBadges(
   rows: BadgeRow[],
-  verdictOf: (key: string) => Badge | undefined,
+  badgeOf: (key: string) => Badge | undefined,
   open: (row: BadgeRow, stage?: Stage) => void,
 ): void {
   for (const row of rows) {
     const { holder, stages, rest, job } = row;
     const badges: { stage?: Stage; badge: Badge }[] = stages.map((stage) => ({
       stage,
-      badge: verdictOf(stageKey(stage)) ?? withoutReport(stage),
+      badge: badgeOf(stageKey(stage)) ?? withoutReport(stage),
     }));
     if (rest !== 'read') badges.push({ badge: rest === 'dropped' ? DROPPED : NOT_EXAMINED });
     const [worst = { badge: job?.stagesRun ? SHORT : notRun('No stages') }] = badges.sort((a, b) =>

@@ -1,18 +1,18 @@
 // Loaded by the gate on a Spark page: starts and stops the panel as the settings and the toolbar button ask.
 
-import type { Summary } from '../../analysis/verdict/summary.ts';
 import { isSiteOff } from '../../formats/settings.ts';
 import { parseAddress } from '../../sources/spark-ui/address.ts';
 import { readFrame, withoutApplication } from '../../sources/spark-ui/pages/frame.ts';
 import { recognise } from '../../sources/spark-ui/pages/recognise.ts';
 import { browser } from '../browser.ts';
+import type { TabSummary } from '../pages/popup/ask-tab.ts';
 import { LAYOUT_KEY, SETTINGS_KEY } from '../storage/keys.ts';
 import { openLayout } from '../storage/layout.ts';
 import { onSettingsChange, openSettings } from '../storage/settings.ts';
 import { connect } from './connect.ts';
 import { type OpenPanel, openPanel } from './open-panel.ts';
 
-async function start(storage: Record<string, unknown>): Promise<() => Summary> {
+async function start(storage: Record<string, unknown>): Promise<() => TabSummary> {
   let stored = openSettings(storage[SETTINGS_KEY]);
   const layout = openLayout(storage[LAYOUT_KEY]);
   let address = parseAddress(location.href);
@@ -60,5 +60,5 @@ export function startOnce(storage: Record<string, unknown>): void {
   started = true;
   const starting = start(storage);
   // The only message that a tab gets is the toolbar button's question.
-  browser.runtime.onMessage.addListener(async (): Promise<Summary> => (await starting)());
+  browser.runtime.onMessage.addListener(async (): Promise<TabSummary> => (await starting)());
 }

@@ -7,10 +7,10 @@ export { keepWatching } from '../../workflows/keep-watching.ts';
 export { openWatch } from '../../workflows/watch.ts';
 export { listWatcher } from '../../workflows/watch-list.ts';
 
-export const drawTriages: DrawTriages = (container, host, view) =>
+export const drawTriages: DrawTriages = (container, host, report) =>
   render(
     <HostContext.Provider value={host}>
-      <Triages {...view} />
+      <Triages report={report} />
     </HostContext.Provider>,
     container,
   );

@@ -1,26 +1,23 @@
-// Picks the code for one kind of page, draws what it finds, and answers what the panel asks for.
+// The panel on a page of Spark's, with its links, its watch, and its marks on Spark's own tables.
 
-import type { Run } from '../../analysis/compare/run.ts';
-import { type Summary, summaryOf } from '../../analysis/verdict/summary.ts';
-import { atOnce, inSlices, type Steps } from '../../lib/breathe.ts';
-import { messageOf } from '../../lib/errors.ts';
-import type { Sizing } from '../../model/finding.ts';
-import { SourceError } from '../../model/source.ts';
+import type { Summary } from '../../analysis/report/summary.ts';
+import { READING } from '../../analysis/report/summary.ts';
 import { pageUrl, scopeOf, stageUrl } from '../../sources/spark-ui/address.ts';
 import { readFrame } from '../../sources/spark-ui/pages/frame.ts';
-import { download } from '../../ui/download.ts';
-import type { Host, View } from '../../ui/view.ts';
-import { summariseApplication } from '../../workflows/pin.ts';
+import { lineOf } from '../../ui/view.ts';
+import { Collector } from '../../workflows/collect.ts';
+import { StageCollector } from '../../workflows/collect-stage.ts';
 import { call } from '../background/calls.ts';
 import { browser } from '../browser.ts';
-import { type Layout, saveLayout } from '../storage/layout.ts';
+import { Session } from '../panel/session.ts';
+import type { Layout } from '../storage/layout.ts';
+import { saveLayout } from '../storage/layout.ts';
 import type { StoredSettings } from '../storage/settings.ts';
+import { applicationMemory } from './application-memory.ts';
 import type { Connection } from './connect.ts';
+import { follower } from './follow.ts';
 import { load } from './lazy.ts';
-import { listSession } from './list-session.ts';
-import { mountPanel } from './mount.tsx';
-import type { PageContext } from './page-session.ts';
-import { stageSession } from './stage-session.ts';
+import { listMarks, stageMarks } from './page-marks.ts';
 
 export interface OpenPanel {
   summary(): Summary;
@@ -28,149 +25,88 @@ export interface OpenPanel {
   close(): void;
 }
 
-/** Whatever Spark has dropped is told with the setting that would have kept it. */
-const lacksWhatLogHolds = ({ problems, error = '' }: View): boolean =>
-  [...problems, error].some((problem) => /\(spark\.(sql\.)?ui\.retained\w+\)/.test(problem));
-
 export function openPanel(
   { site, page, source, lifetime }: Connection,
   stored: StoredSettings,
   layout: Layout,
 ): OpenPanel {
   const { signal } = lifetime;
+  const scope = scopeOf(page);
   source.open(document);
-  const mount = mountPanel(readFrame(document)?.heading, signal);
   // Asked for now: once the extension has been updated, the call throws.
-  const pages = { help: browser.runtime.getURL('help.html'), compare: browser.runtime.getURL('compare.html') };
   const logPage = browser.runtime.getURL('log.html');
-  const sizings = new Map<string, Sizing>();
-  let status: Pick<View, 'state' | 'error'> = { state: 'loading' };
-  let { language } = stored.settings;
-  let summary: Summary = { headline: 'Reading…', pending: true };
-  let drawings = 0;
-
-  const context: PageContext = {
-    source,
-    site,
-    signal,
-    settings: () => stored.settings,
-    judging: { policy: () => stored.settings, sizing: (key) => sizings.get(key) },
-    update: updateInSlices,
-    reveal(key) {
-      layout = { ...layout, folded: false };
-      update();
-      mount.reveal(key);
-    },
-  };
-  const session = page.kind === 'stage' ? stageSession(context, page) : listSession(context, page);
-
-  function fail(error: unknown): void {
-    status = {
-      state: 'error',
-      error: error instanceof SourceError ? error.message : `Stagelight failed on this page: ${messageOf(error)}`,
-    };
-    update();
-  }
-  const rejudge = (): void => void session.rejudge().then(update, fail);
-
-  const wholeApplication = page.kind !== 'stage' && scopeOf(page).kind === 'application';
-  const wholeRun = (): Promise<Run> =>
-    wholeApplication ? session.run() : summariseApplication(source, context.judging);
-
-  const host = (): Host => ({
-    ...layout,
-    language,
-    app: source.knownApp,
-    wholeApplication,
-    setLanguage(next) {
-      language = next;
-      update();
-    },
-    setLayout(change) {
-      layout = { ...layout, ...change };
-      update();
-      // With storage full, the layout still holds for this page.
-      saveLayout(layout).catch(() => undefined);
-    },
-    stageUrl: (stage) => stageUrl(site, stage),
-    jobsUrl: pageUrl(site, { kind: 'jobs' }),
-    jobUrl: (id) => pageUrl(site, { kind: 'job', id }),
-    queryUrl: (id) => pageUrl(site, { kind: 'query', id }),
-    reveal: context.reveal,
-    openStage: (key) => void session.openStage?.(key).catch(fail),
-    pages,
-    examineMore: () => void session.examineMore().catch(fail),
-    resize(key, sizing) {
-      sizings.set(key, sizing);
-      rejudge();
-    },
-    dump: session.dump,
-    judgedBy: JSON.stringify([stored.settings.limits, stored.settings.rulesOff]),
-    run: session.run,
-    async pin() {
-      const run = await wholeRun();
-      await call('pinRun', run);
-      return run;
-    },
-    async exportFindings(extension) {
-      const { list, triages } = session.view();
-      if (!list) return;
-      const { exportText } = await load('exports');
-      download(`stagelight-findings.${extension}`, exportText({ ...list, triages, app: source.knownApp }, extension));
-    },
-    openOptions: () => call('openOptions'),
-  });
-
-  function* draw(): Steps<void> {
-    const turn = ++drawings;
-    // It must not cover a later drawing with an older view.
-    const isOutdated = (): boolean => signal.aborted || turn !== drawings;
-    if (isOutdated()) return;
-    const view: View = { ...status, ...session.view(), damage: stored.damage?.cause };
-    if (view.state !== 'loading' && site.history && !source.knownApp.live && lacksWhatLogHolds(view))
-      view.showWholeLog = async (container) => (await load('whole-log')).showWholeLog(container, site, logPage);
-    yield;
-    if (isOutdated()) return;
-    session.decorate();
-    yield;
-    if (isOutdated()) return;
-    mount.draw(view, host());
-    announce(summaryOf(view));
-  }
-
-  function update(): void {
-    atOnce(draw());
-  }
-
-  function updateInSlices(): Promise<void> {
-    return inSlices(draw()).catch(fail);
-  }
+  const memory = applicationMemory(site);
+  let summary = READING;
 
   function announce(next: Summary): void {
-    if (next.verdict !== summary.verdict || (next.verdict && next.headline !== summary.headline))
-      call('showVerdict', next.verdict, next.headline).catch(() => undefined);
-    summary = next;
+    const [was, is] = [summary, next].map(({ verdict, headline, pending }) => (pending ? '' : verdict + headline));
+    if (was !== is) call('showVerdict', next.pending ? undefined : next.verdict, next.headline).catch(() => undefined);
+    const { verdict, tone, word, title, headline, pending } = next;
+    summary = { verdict, tone, word, title, headline, pending };
   }
 
-  void updateInSlices();
-  session
-    .load()
-    .then(() => {
-      status = { state: 'ready' };
-      return updateInSlices();
-    })
-    .catch(fail);
+  const session: Session = new Session({
+    source,
+    scope,
+    stored,
+    signal,
+    heading: readFrame(document)?.heading,
+    choices: layout,
+    pictured: page.kind === 'jobs',
+    live: () => live.view(),
+    can: {
+      urlOf: (to) =>
+        to.kind === 'stage' ? stageUrl(site, to) : pageUrl(site, to.kind === 'application' ? { kind: 'jobs' } : to),
+      // With storage full, the layout still holds for this page.
+      saveLayout: (next) => void saveLayout(next).catch(() => undefined),
+      examineMore: () => void session.after(session.collector.more().then(watchStage)),
+      dump: (key) => live.dump(key),
+      readWholeLog:
+        site.history &&
+        (async (onProgress, cancel) => {
+          const { readWholeLog } = await load('whole-log');
+          await session.replaceSource(await readWholeLog(site, logPage, onProgress, cancel));
+        }),
+    },
+    onDraw(report, shown) {
+      marks.draw(report);
+      memory.keep(report, session.judgedBy);
+      announce(lineOf(shown));
+    },
+  });
+  const live = follower(session, site, signal);
+  const marks = page.kind === 'stage' ? stageMarks(signal) : listMarks(session, page, signal);
 
+  async function loadPage(): Promise<void> {
+    const { collector } = session;
+    const recalled = scope.kind === 'application' ? undefined : memory.recall();
+    if (collector instanceof Collector) {
+      const watch = (): Promise<void> =>
+        live.start(({ listWatcher }) => listWatcher(collector, page.kind === 'streams' || page.kind === 'stream'));
+      await collector.list();
+      if (collector.evidence.overview.stages.some(({ status }) => status === 'running')) await watch();
+      await collector.more();
+      if (scope.kind === 'application' && source.knownApp.live) await watch();
+    } else {
+      await collector.more();
+    }
+    session.know((await recalled)?.(source.knownApp, session.judgedBy));
+    await watchStage();
+  }
+
+  async function watchStage(): Promise<void> {
+    const { collector } = session;
+    if (collector instanceof StageCollector && collector.needsWatching)
+      await live.start(() => (watch) => collector.look(watch));
+  }
+
+  void session.load(loadPage());
   return {
     summary: () => summary,
-    apply(next) {
-      if (next.settings.language !== stored.settings.language) language = next.settings.language;
-      stored = next;
-      rejudge();
-    },
+    apply: (next) => session.apply(next),
     close() {
       lifetime.abort();
-      announce({ headline: '' });
+      announce(READING);
     },
   };
 }

@@ -3,8 +3,6 @@ export function followTheme(first: string | null): void {
   const root = document.documentElement;
   function set(theme: unknown): void {
     root.style.colorScheme = theme === 'dark' ? 'dark' : 'light';
-    // A panel inside the frame follows Spark's own attribute.
-    root.dataset.bsTheme = root.style.colorScheme;
   }
   set(first);
   addEventListener('message', ({ source, data }) => source === parent && data?.theme && set(data.theme));

@@ -19,7 +19,7 @@ export interface LogFile {
 /** The rest of a file cannot be read. The message goes on from the file's name: "is cut short". */
 export class FileFault extends SourceError {}
 
-export const nameOf = ({ path }: LogFile): string => path.slice(path.lastIndexOf('/') + 1);
+export const fileName = ({ path }: LogFile): string => path.slice(path.lastIndexOf('/') + 1);
 
 /** Firefox and older Chrome cannot iterate over a stream. */
 export async function* chunksOf(stream: ReadableStream<Uint8Array>): Chunks {

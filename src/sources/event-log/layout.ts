@@ -1,7 +1,7 @@
 // Which files make up which log.
 
 import { groupsOf } from '../../lib/stats.ts';
-import { type LogFile, nameOf } from './file.ts';
+import { fileName, type LogFile } from './file.ts';
 
 export interface Log {
   /** The file's path, or that of the folder of its parts. */
@@ -21,13 +21,13 @@ const DATABRICKS = /^eventlog(?:-(\d{4}-\d\d-\d\d--\d\d-\d\d))?(?:\.gz)?$/;
 const NO_EVENTS = /^(\.|appstatus_|(Thumbs\.db|desktop\.ini)$)|\.crc$|_\$folder\$$/;
 
 const folderOf = ({ path }: LogFile): string => path.slice(0, Math.max(0, path.lastIndexOf('/')));
-const numberOf = (file: LogFile): number => Number(ROLLED.exec(nameOf(file))?.[1]);
-const isCompact = (file: LogFile): boolean => nameOf(file).endsWith('.compact');
+const numberOf = (file: LogFile): number => Number(ROLLED.exec(fileName(file))?.[1]);
+const isCompact = (file: LogFile): boolean => fileName(file).endsWith('.compact');
 
 function rolled(files: LogFile[]): Omit<Log, 'path'> {
   // A compaction that is still being written stands beside the parts that it will replace.
   const inOrder = files
-    .filter((file) => !nameOf(file).endsWith('.compact.inprogress'))
+    .filter((file) => !fileName(file).endsWith('.compact.inprogress'))
     .sort((a, b) => numberOf(a) - numberOf(b) || Number(isCompact(a)) - Number(isCompact(b)));
   const parts = inOrder.slice(Math.max(0, inOrder.findLastIndex(isCompact)));
   const compacted = parts.some(isCompact);
@@ -45,14 +45,14 @@ function rolled(files: LogFile[]): Omit<Log, 'path'> {
 
 /** Of a part that was unpacked or packed beside itself, the form that Databricks wrote is read. */
 function databricks(files: LogFile[]): Omit<Log, 'path'> {
-  const timeOf = (file: LogFile): string => DATABRICKS.exec(nameOf(file))?.[1] ?? 'latest';
-  const isOriginal = (file: LogFile): boolean => nameOf(file).endsWith('.gz') === (timeOf(file) !== 'latest');
+  const timeOf = (file: LogFile): string => DATABRICKS.exec(fileName(file))?.[1] ?? 'latest';
+  const isOriginal = (file: LogFile): boolean => fileName(file).endsWith('.gz') === (timeOf(file) !== 'latest');
   const parts = groupsOf(files, timeOf).flatMap(([, forms]) => forms.find(isOriginal) ?? forms);
   return { parts: parts.sort((a, b) => timeOf(a).localeCompare(timeOf(b))) };
 }
 
 function keyOf(file: LogFile): string {
-  const name = nameOf(file);
+  const name = fileName(file);
   if (DATABRICKS.test(name)) return `databricks ${folderOf(file)}`;
   const app = ROLLED.exec(name)?.[2];
   return app === undefined ? `file ${file.path}` : `rolled ${folderOf(file)}/${app}`;
@@ -63,7 +63,7 @@ export function logsIn(files: LogFile[]): Log[] {
   // A file that was given by itself is taken for a log, whatever its name.
   if (only && files.length === 1 && !folderOf(only))
     return [{ path: only.path, parts: files, compacted: isCompact(only) }];
-  const wanted = files.filter((file) => !NO_EVENTS.test(nameOf(file)));
+  const wanted = files.filter((file) => !NO_EVENTS.test(fileName(file)));
   return groupsOf(wanted, keyOf).flatMap(([key, parts]): Log[] => {
     const [first] = parts;
     if (!first) return [];

@@ -2,11 +2,11 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
+import { judge } from '../../analysis/report/judge.ts';
 import { findingsOf } from '../../formats/findings.ts';
 import { MIB } from '../../lib/units.ts';
-import { DEFAULT_POLICY } from '../../model/limits.ts';
 import { SourceError } from '../../model/source.ts';
-import { survey } from '../../workflows/survey.ts';
+import { collect } from '../../workflows/collect.ts';
 import { findLogs } from './find.ts';
 import { MAX_LINE_BYTES } from './limits.ts';
 import { readLog } from './read.ts';
@@ -21,8 +21,8 @@ const parts = await unzipped(fileOf('download.zip', written('download.zip')));
 
 async function reportOn(...files) {
   const source = new EventLogSource(await read(...files));
-  const { result } = await survey(source, { kind: 'application' }, { policy: () => DEFAULT_POLICY });
-  return findingsOf({ ...result, app: source.knownApp });
+  const report = judge((await collect(source, { kind: 'application' })).evidence);
+  return findingsOf(report);
 }
 const reasonsOf = async (...files) => (await read(...files)).gaps.map(({ reason }) => reason).join(' ');
 const logOf = (some) => fileOf('log', `${some.join('\n')}\n`);

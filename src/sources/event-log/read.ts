@@ -5,7 +5,7 @@ import type { Gap } from '../../model/gap.ts';
 import { SourceError } from '../../model/source.ts';
 import { decoded } from './codecs/decode.ts';
 import type { EventLog } from './event-log.ts';
-import { type Chunks, FileFault, type LogFile, nameOf } from './file.ts';
+import { type Chunks, FileFault, fileName, type LogFile } from './file.ts';
 import type { Log } from './layout.ts';
 import { FREE_EXPANSION_BYTES, MAX_EXPANSION } from './limits.ts';
 import { eachLine } from './lines.ts';
@@ -88,7 +88,7 @@ export async function readLog(log: Log, options: ReadOptions = {}): Promise<Even
       if (replay.count === before && file !== log.parts.at(-1)) throw new FileFault('is empty');
     } catch (error) {
       if (!(error instanceof FileFault)) throw error;
-      fault = `${nameOf(file)} ${error.message}`;
+      fault = `${fileName(file)} ${error.message}`;
       break;
     }
   }

@@ -3,10 +3,10 @@
 import type { Application, Job } from '../../model/application.ts';
 import { isSparksOwn } from '../../model/call-site.ts';
 import { Config } from '../../model/config.ts';
-import type { StageEvidence } from '../../model/evidence.ts';
+import type { ListScope, StageEvidence } from '../../model/evidence.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
-import { type Known, type Overview, type Scope, type Source, SourceError } from '../../model/source.ts';
+import { type Overview, type Source, SourceError, type WithGaps } from '../../model/source.ts';
 import { type Stage, type StageRef, stageKey } from '../../model/stage.ts';
 import { BUCKET_MIN_BYTES } from '../../model/thresholds.ts';
 import { clean, secretNamesOf } from '../clean.ts';
@@ -36,7 +36,7 @@ function remembered<T>(kept: Map<number, T>, id: number, make: () => T): T {
 
 export class EventLogSource implements Source {
   readonly knownApp: Application;
-  readonly hasRoom = true;
+  readonly affordsAll = true;
   readonly trouble = undefined;
   private readonly secretNames: string | undefined;
   private readonly stages: Map<string, Stage>;
@@ -61,11 +61,15 @@ export class EventLogSource implements Source {
 
   begin(): void {}
 
+  hasRoomFor(): boolean {
+    return true;
+  }
+
   async application(): Promise<Application> {
     return this.knownApp;
   }
 
-  async overview(scope: Scope): Promise<Overview> {
+  async overview(scope: ListScope): Promise<Overview> {
     const jobIds = scope.kind === 'query' ? this.logged.get(scope.id)?.jobIds : scope.kind === 'job' ? [scope.id] : [];
     const stages = this.log.stages.filter(
       (stage) => scope.kind === 'application' || stage.jobIds?.some((id) => jobIds?.includes(id)),
@@ -73,11 +77,11 @@ export class EventLogSource implements Source {
     return this.clean({ stages: stages.map(row), total: stages.length, dropped: 0, gaps: this.log.gaps });
   }
 
-  async jobs(): Promise<Known<Job[]>> {
+  async jobs(): Promise<WithGaps<Job[]>> {
     return { value: this.lists.jobs, gaps: [] };
   }
 
-  async queries(): Promise<Known<Query[]>> {
+  async queries(): Promise<WithGaps<Query[]>> {
     return { value: this.lists.queries, gaps: [] };
   }
 
@@ -88,9 +92,8 @@ export class EventLogSource implements Source {
     });
   }
 
-  async query(id: number): Promise<Known<Query>> {
-    const value = this.planned(id);
-    return { value, gaps: value.gap ? [value.gap] : [] };
+  async query(id: number): Promise<Query> {
+    return this.planned(id);
   }
 
   private earlierThan(id: number): Query['earlier'] {

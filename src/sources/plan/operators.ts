@@ -27,7 +27,7 @@ import {
 } from './expressions.ts';
 import { readFilter } from './filter.ts';
 import { readLoopJoin } from './loop-join.ts';
-import { maxOf, type RawOperator, stagesIn, totalOf } from './raw-operator.ts';
+import { maxOf, type RawOperator, stagesNamedIn, totalOf } from './raw-operator.ts';
 import { readScan } from './scan.ts';
 
 const OTHER: Operator = { kind: 'other' };
@@ -74,8 +74,8 @@ function readExchange(text: string, operator: RawOperator): Exchange {
     writtenBytes: totalOf(operator, 'shuffle bytes written'),
     writtenRows: totalOf(operator, 'shuffle records written'),
     maxReadBytes: knownSum(maxOf(operator, 'local bytes read'), maxOf(operator, 'remote bytes read')),
-    writerStages: stagesIn(operator, /^(data size|shuffle bytes written)$/),
-    readerStages: stagesIn(operator, /bytes read$|^fetch wait time$/),
+    writerStages: stagesNamedIn(operator, /^(data size|shuffle bytes written)$/),
+    readerStages: stagesNamedIn(operator, /bytes read$|^fetch wait time$/),
   };
 }
 

@@ -31,5 +31,5 @@ export const totalOf = ({ metrics }: RawOperator, ...names: string[]): number | 
 
 export const maxOf = ({ metrics }: RawOperator, name: string): number | undefined => metrics.get(name)?.max;
 
-export const stagesIn = ({ metrics }: RawOperator, named: RegExp = /./): string[] =>
+export const stagesNamedIn = ({ metrics }: RawOperator, named: RegExp = /./): string[] =>
   unique([...metrics].flatMap(([name, { stage }]) => (named.test(name) ? (stage ?? []) : [])));

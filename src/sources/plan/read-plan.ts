@@ -5,7 +5,7 @@ import type { PlanEntry } from '../../model/plan.ts';
 import type { AggregateOutputs } from './aggregate-outputs.ts';
 import { readOperator, varies } from './operators.ts';
 import type { RawNode } from './raw-operator.ts';
-import { stagesIn, totalOf } from './raw-operator.ts';
+import { stagesNamedIn, totalOf } from './raw-operator.ts';
 
 export class PlanError extends Error {
   constructor(
@@ -33,7 +33,7 @@ function entryOf(node: RawNode, outputs: AggregateOutputs | undefined): PlanEntr
     rows: totalOf(node, 'number of output rows'),
     codegenId: Number(/\((\d+)\)$/.exec(codegen?.name ?? '')?.[1]) || undefined,
     ...(varies(text, node) && { varies: true }),
-    stages: op.kind === 'exchange' ? [] : [...stagesIn(node), ...(codegen ? stagesIn(codegen) : [])],
+    stages: op.kind === 'exchange' ? [] : [...stagesNamedIn(node), ...(codegen ? stagesNamedIn(codegen) : [])],
     childIds,
   };
 }

@@ -1,5 +1,5 @@
 // Spark's addresses. Hosts and prefixes are arbitrary, so only the end of a path is trusted to mean anything.
-import type { Scope } from '../../model/source.ts';
+import type { Scope } from '../../model/evidence.ts';
 import type { StageRef } from '../../model/stage.ts';
 
 export type PageRef =
@@ -129,5 +129,5 @@ export function stagesByDurationUrl(site: Site, jobId: number | undefined, page:
   return withWorkspace(site, `${site.root}${path}${byDuration(STAGES_A_PAGE)}&completedStage.page=${page}`);
 }
 
-export const scopeOf = (page: Exclude<PageRef, { kind: 'stage' }>): Scope =>
-  page.kind === 'job' || page.kind === 'query' ? page : { kind: 'application' };
+export const scopeOf = (page: PageRef): Scope =>
+  page.kind === 'job' || page.kind === 'query' || page.kind === 'stage' ? page : { kind: 'application' };

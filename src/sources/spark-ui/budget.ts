@@ -13,3 +13,6 @@ export const REQUESTS_PER_STAGE = 10;
 
 /** The most that one look at a running stage can take. */
 export const REQUESTS_PER_SNAPSHOT = 5;
+
+/** The list of jobs has no paging, and takes 0.7 kB a job. */
+export const MAX_STAGES_FOR_JOBS = 20_000;

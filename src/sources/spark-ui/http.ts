@@ -25,7 +25,7 @@ export class SparkError extends SourceError {
     message: string,
     readonly status?: number,
   ) {
-    super(message);
+    super(message, trouble === 'dropped');
   }
 }
 

@@ -2,9 +2,9 @@
 
 import { knownSum, sum } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
+import type { ListScope } from '../../model/evidence.ts';
 import type { Gap } from '../../model/gap.ts';
-import type { Overview, Scope } from '../../model/source.ts';
-import { SourceError } from '../../model/source.ts';
+import type { Overview } from '../../model/source.ts';
 import { merged, ran, type Stage, withMoreStages } from '../../model/stage.ts';
 import { STAGES_A_PAGE } from './address.ts';
 import type { JobPage } from './pages/jobs.ts';
@@ -66,7 +66,7 @@ async function wholeApplication(reader: UiReader, open: Document | undefined): P
   const jobOf = (stage: Stage): Promise<number | undefined> => jobFromRest(reader, stage);
   const all =
     held && held <= MAX_LISTED_STAGES
-      ? await reader.rest('stages', (api) => api.stages('active', 'complete', 'failed'))
+      ? await reader.rest(reader.cache.lists.stages, undefined, (api) => api.stages('active', 'complete', 'failed'))
       : undefined;
   if (all) return { stages: merged(first.stages, all), total: all.length, dropped, unreadPages: [], jobOf };
   if (held > first.counts.held)
@@ -91,7 +91,7 @@ async function wholeApplication(reader: UiReader, open: Document | undefined): P
 /** A job's page does not say whether a stage that Spark dropped ran or was skipped. REST does. */
 async function droppedFrom(reader: UiReader, id: number, { unknownStages, counts }: JobPage): Promise<number> {
   if (!unknownStages) return 0;
-  const stagesRun = (await reader.rest(`job-json ${id}`, (api) => api.job(id)))?.stagesRun;
+  const stagesRun = (await reader.rest(reader.cache.lists.jobs, id, (api) => api.job(id)))?.stagesRun;
   return Math.min(unknownStages, Math.max(0, (stagesRun ?? Number.POSITIVE_INFINITY) - counts.held));
 }
 
@@ -164,7 +164,7 @@ async function fromLists(reader: UiReader, jobIds: number[]): Promise<Listing | 
   };
 }
 
-async function listingOf(reader: UiReader, scope: Scope, open?: Document): Promise<Listing | undefined> {
+async function listingOf(reader: UiReader, scope: ListScope, open?: Document): Promise<Listing | undefined> {
   if (scope.kind === 'application') return wholeApplication(reader, open);
   if (scope.kind === 'query') return ofQuery(reader, scope.id, open);
   await reader.jobPage(scope.id, open);
@@ -172,12 +172,11 @@ async function listingOf(reader: UiReader, scope: Scope, open?: Document): Promi
 }
 
 /** `open` is the page that lists the scope's stages, if the user has it open. */
-export async function listStages(whole: UiReader, scope: Scope, open?: Document): Promise<Listing> {
+export async function listStages(whole: UiReader, scope: ListScope, open?: Document): Promise<Listing> {
   const reader = whole.tracked();
   const listing = await listingOf(reader, scope, open);
   const { gaps } = reader;
-  if (!listing)
-    throw new SourceError(['The stages could not be listed.', ...gaps.map(({ reason }) => reason)].join(' '));
+  if (!listing) throw reader.failure('The stages could not be listed.');
   return { ...listing, gaps: [...gaps, ...(listing.gaps ?? [])] };
 }
 

@@ -1,13 +1,14 @@
 // Reads one application's pages and REST, each thing once. A request that fails is noted and yields nothing, so that a verdict can still be drawn.
 
-import { breathe, inSlices, mapInSlices } from '../../lib/breathe.ts';
+import { breathe } from '../../lib/breathe.ts';
 import { unique } from '../../lib/stats.ts';
 import { MIB } from '../../lib/units.ts';
 import type { Application, Job, SparkSettings } from '../../model/application.ts';
 import { Config } from '../../model/config.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
-import type { Stage, StageRef } from '../../model/stage.ts';
+import { SourceError } from '../../model/source.ts';
+import type { Stage, StageRef, Task } from '../../model/stage.ts';
 import { clean, secretNamesOf } from '../clean.ts';
 import {
   failedQueriesUrl,
@@ -18,14 +19,18 @@ import {
   stagesByDurationUrl,
   stageUrl,
 } from './address.ts';
+import type { Answers, CachedAnswer } from './cache.ts';
+import { UiCache } from './cache.ts';
 import { Client } from './client.ts';
 import { type Ask, type Fetch, SparkError } from './http.ts';
 import { type PageFrame, readFrame } from './pages/frame.ts';
 import { type JobPage, readFailedQueries, readJobPage, readQueryIds } from './pages/jobs.ts';
 import { readQueryPage } from './pages/query-page.ts';
-import { readStageCounts, readStageRowsInSlices, type StageCounts } from './pages/stage-list.ts';
+import type { StageTables } from './pages/stage-list.ts';
+import { readStageCounts, readStageRows } from './pages/stage-list.ts';
 import { readStagePage } from './pages/stage-page.ts';
 import type { ListReader } from './rest/answers.ts';
+import type { TaskQuery } from './rest/api.ts';
 import { type FirstTasks, type Identity, MAX_PLAN_BYTES, SparkApi } from './rest/api.ts';
 
 /** What the reader needs from its surroundings, so that it runs in a browser and in Node alike. */
@@ -37,17 +42,12 @@ export interface Runtime {
   readLargeList?: ListReader;
 }
 
-export interface StageTables {
-  stages: Stage[];
-  counts: StageCounts;
-}
-
 const MAX_PAGE_BYTES = 4 * MIB;
 /** Spark's default retention. */
 export const MAX_QUERIES = 1000;
 
-function gapOf({ trouble, message: reason }: SparkError, key: string): Gap {
-  if (key === 'api' && ['refused', 'missing', 'redirected'].includes(trouble)) return { kind: 'blocked', reason };
+function gapOf({ trouble, message: reason }: SparkError, isFirstOfRest: boolean): Gap {
+  if (isFirstOfRest && ['refused', 'missing', 'redirected'].includes(trouble)) return { kind: 'blocked', reason };
   const kinds: Partial<Record<typeof trouble, Gap['kind']>> = {
     budget: 'unread',
     dropped: 'dropped',
@@ -59,8 +59,7 @@ function gapOf({ trouble, message: reason }: SparkError, key: string): Gap {
 /** What a reader has in common with its `tracked` copies. */
 interface Shared {
   client: Client;
-  kept: Map<string, Promise<unknown>>;
-  failed: Map<string, Gap>;
+  cache: UiCache;
   secretNames?: string;
   identity?: Identity;
   connectedAt?: number;
@@ -68,8 +67,8 @@ interface Shared {
 
 export class UiReader {
   private readonly shared: Shared;
-  /** The keys of what was asked for through this copy. */
-  private readonly asked = new Set<string>();
+  /** What was asked for through this copy. */
+  private readonly asked = new Set<CachedAnswer<unknown>>();
 
   constructor(
     readonly site: Site,
@@ -79,13 +78,16 @@ export class UiReader {
   ) {
     this.shared = shared ?? {
       client: new Client(new URL(site.root).origin, runtime.fetch, runtime.signal),
-      kept: new Map(),
-      failed: new Map(),
+      cache: new UiCache(),
     };
   }
 
   get client(): Client {
     return this.shared.client;
+  }
+
+  get cache(): UiCache {
+    return this.shared.cache;
   }
 
   /** The same reader, with `gaps` of its own: for one stage, or for one listing. */
@@ -95,49 +97,46 @@ export class UiReader {
 
   /** Why what was asked for through this copy is missing, each cause once. */
   get gaps(): Gap[] {
-    const gaps = [...this.asked].flatMap((key) => this.shared.failed.get(key) ?? []);
+    const gaps = [...this.asked].flatMap(({ gap, isVoid }) => (gap && !isVoid ? gap : []));
     return [...new Map(gaps.map((gap) => [gap.reason, gap])).values()];
   }
 
-  private async attempt<T>(key: string, work: () => Promise<T>): Promise<T | undefined> {
-    this.shared.failed.delete(key);
-    try {
-      return await work();
-    } catch (error) {
-      if (!(error instanceof SparkError)) throw error;
-      this.shared.failed.set(key, this.cleanAtOnce(gapOf(error, key)));
-      return undefined;
-    }
+  /** For when those gaps leave nothing to judge. */
+  failure(what: string): SourceError {
+    const { gaps } = this;
+    return new SourceError(
+      [what, ...gaps.map(({ reason }) => reason)].join(' '),
+      gaps.some(({ kind }) => kind === 'dropped'),
+    );
   }
 
-  /** Runs `work` once for each key. */
-  private once<T>(key: string, work: () => Promise<T>): Promise<T | undefined> {
-    const { kept } = this.shared;
-    const result = (kept.get(key) as Promise<T | undefined> | undefined) ?? this.attempt(key, work);
-    kept.set(key, result);
-    this.asked.add(key);
-    return result;
-  }
-
-  /** Drops what a running stage has outdated. */
-  forget(keys: RegExp): void {
-    for (const key of this.shared.kept.keys()) if (keys.test(key)) this.shared.kept.delete(key);
+  /** Runs `work` once for each id. */
+  private once<T, Id>(answers: Answers<T, Id>, id: Id, work: () => Promise<T>): Promise<T | undefined> {
+    const kept = answers.get(id);
+    const answer: CachedAnswer<T> =
+      kept && !kept.isVoid
+        ? kept
+        : {
+            value: work().catch((error) => {
+              if (!(error instanceof SparkError)) throw error;
+              answer.gap = this.cleanAtOnce(gapOf(error, Object.is(answers, this.cache.api)));
+              this.cache.failures.add(answer);
+              return undefined;
+            }),
+          };
+    answers.set(id, answer);
+    this.asked.add(answer);
+    return answer.value;
   }
 
   /** Drops every list, so that the application is read as it is now. */
   forgetLists(now: number): void {
-    this.forget(/^(stages|jobs|queries|failed-queries|executors|query-ids|(job|job-json|query) \d+|http.*)$/);
+    this.cache.forgetLists();
     this.shared.connectedAt = now;
   }
 
-  /** Lets what failed be asked for again, once the server may have recovered. */
-  forgetFailures(): void {
-    for (const key of this.shared.failed.keys()) this.shared.kept.delete(key);
-    this.shared.failed.clear();
-  }
-
   api(firstTasks?: FirstTasks): Promise<SparkApi | undefined> {
-    return this.once('api', async () => {
+    return this.once(this.cache.api, undefined, async () => {
       const api = await SparkApi.connect(
         {
           client: this.client,
@@ -153,13 +152,17 @@ export class UiReader {
     });
   }
 
-  async rest<T>(key: string, work: (api: SparkApi) => Promise<T>): Promise<T | undefined> {
+  async rest<T, Id>(answers: Answers<T, Id>, id: Id, work: (api: SparkApi) => Promise<T>): Promise<T | undefined> {
     const api = await this.api();
-    return api && this.once(key, () => work(api));
+    return api && this.once(answers, id, () => work(api));
+  }
+
+  tasks(stage: StageRef, query: TaskQuery): Promise<Task[] | undefined> {
+    return this.rest(this.cache.stage(stage).tasks, JSON.stringify(query), (api) => api.tasks(stage, query));
   }
 
   settings(): Promise<SparkSettings | undefined> {
-    return this.rest('settings', async (api) => {
+    return this.rest(this.cache.settings, undefined, async (api) => {
       const settings = await api.settings();
       this.shared.secretNames = secretNamesOf(settings);
       return this.cleanAtOnce({ settings }).settings;
@@ -202,7 +205,7 @@ export class UiReader {
   async app(): Promise<Application> {
     const [settings, executors] = await Promise.all([
       this.settings(),
-      this.rest('executors', (api) => api.executors()),
+      this.rest(this.cache.surroundings.executors, undefined, (api) => api.executors()),
     ]);
     return { ...this.knownApp, settings, executors };
   }
@@ -229,23 +232,23 @@ export class UiReader {
   }
 
   stagePage(ref: StageRef): Promise<Stage | undefined> {
-    return this.once(`stage-page ${ref.id}.${ref.attempt}`, async () => {
+    return this.once(this.cache.stage(ref).page, undefined, async () => {
       const page = await this.page({ url: stageUrl(this.site, ref), what: 'a stage’s page', scans: true });
-      return this.clean(await inSlices(readStagePage(page, ref, await this.live())));
+      return this.clean(readStagePage(page, ref, await this.live()));
     });
   }
 
   /** `open` is the page itself, when the user has it open. */
   jobPage(id: number, open?: Document): Promise<JobPage | undefined> {
-    return this.once(`job ${id}`, async () => {
+    return this.once(this.cache.surroundings.jobPages, id, async () => {
       const page = open ?? (await this.page({ url: pageUrl(this.site, { kind: 'job', id }), what: 'a job’s page' }));
       return this.clean(readJobPage(page, await this.live()));
     });
   }
 
   async query(id: number, open?: Document): Promise<Query> {
-    const key = `query ${id}`;
-    const query = await this.once(key, async (): Promise<Query> => {
+    const { plans } = this.cache.surroundings;
+    const query = await this.once(plans, id, async (): Promise<Query> => {
       const url = pageUrl(this.site, { kind: 'query', id });
       const page = open ?? (await this.page({ url, what: 'the query’s plan', maxBytes: MAX_PLAN_BYTES }));
       await this.api();
@@ -254,20 +257,20 @@ export class UiReader {
       const listed = open || !read.jobIds.length ? (await this.queries())?.find((one) => one.id === id) : undefined;
       return { ...read, jobIds: unique([...read.jobIds, ...(listed?.jobIds ?? [])]) };
     });
-    return query ?? { id, jobIds: [], gap: this.shared.failed.get(key) };
+    return query ?? { id, jobIds: [], gap: plans.get(id)?.gap };
   }
 
   jobs(): Promise<Job[] | undefined> {
-    return this.rest('jobs', (api) => api.jobs());
+    return this.rest(this.cache.surroundings.jobs, undefined, (api) => api.jobs());
   }
 
   /** One more than the most, if there are more. */
   queries(): Promise<Query[] | undefined> {
-    return this.rest('queries', (api) => api.queries(MAX_QUERIES + 1));
+    return this.rest(this.cache.lists.queries, undefined, (api) => api.queries(MAX_QUERIES + 1));
   }
 
   failedQueries(): Promise<Pick<Query, 'id' | 'error'>[] | undefined> {
-    return this.once('failed-queries', async () => {
+    return this.once(this.cache.lists.failedQueries, undefined, async () => {
       const page = await this.page({ url: failedQueriesUrl(this.site), what: 'the failed queries', scans: true });
       return this.clean(readFailedQueries(page));
     });
@@ -275,7 +278,7 @@ export class UiReader {
 
   /** Each job's SQL execution, for Spark 2.4, whose job pages do not link to it. */
   queryIds(): Promise<Map<number, number> | undefined> {
-    return this.once('query-ids', async () =>
+    return this.once(this.cache.surroundings.queryIds, undefined, async () =>
       readQueryIds(
         await this.page({
           url: queryListUrl(this.site),
@@ -289,13 +292,12 @@ export class UiReader {
 
   /** The rows of a page that lists stages. */
   async stageTables(page: Document): Promise<StageTables> {
-    const rows = await readStageRowsInSlices(page, await this.live());
-    const secretNames = await this.secretNames();
-    return { stages: await mapInSlices(rows, ({ stage }) => clean(stage, secretNames)), counts: readStageCounts(page) };
+    const stages = readStageRows(page, await this.live()).map(({ stage }) => stage);
+    return { stages: await this.clean(stages), counts: readStageCounts(page) };
   }
 
   private fetchedTables(url: string): Promise<StageTables | undefined> {
-    return this.once(url, async () =>
+    return this.once(this.cache.lists.tables, url, async () =>
       this.stageTables(await this.page({ url, what: 'the longest stages', scans: true })),
     );
   }

@@ -1,18 +1,16 @@
 // A Spark UI or a History Server as a source: its open page first, since that works where a proxy blocks REST; then REST.
-import { inSlices } from '../../lib/breathe.ts';
-import { unique } from '../../lib/stats.ts';
+
 import { formatCount } from '../../lib/units.ts';
 import type { Application, Job } from '../../model/application.ts';
-import type { StageEvidence } from '../../model/evidence.ts';
+import type { ListScope, StageEvidence } from '../../model/evidence.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { LiveSource } from '../../model/live.ts';
 import type { Query } from '../../model/query.ts';
-import type { Known, Overview, Round, Scope, Source, StageOptions } from '../../model/source.ts';
-import { SourceError } from '../../model/source.ts';
+import type { Overview, Round, Source, StageOptions, WithGaps } from '../../model/source.ts';
 import type { Stage, StageRef } from '../../model/stage.ts';
 import { ran, stageKey } from '../../model/stage.ts';
 import type { Address } from './address.ts';
-import { REQUESTS, REQUESTS_PER_STAGE } from './budget.ts';
+import { MAX_STAGES_FOR_JOBS, REQUESTS, REQUESTS_PER_STAGE } from './budget.ts';
 import { SparkError } from './http.ts';
 import type { Listing } from './listing.ts';
 import { listMore, listStages } from './listing.ts';
@@ -22,13 +20,15 @@ import { readStagePage } from './pages/stage-page.ts';
 import type { Runtime } from './reader.ts';
 import { MAX_QUERIES, UiReader } from './reader.ts';
 import type { StageClues } from './stage-evidence.ts';
-import { forgetStage, NOT_YET_READ, prefetchStage, readStage, stageFromRest } from './stage-evidence.ts';
+import { NOT_YET_READ, prefetchStage, readStage, stageFromRest } from './stage-evidence.ts';
 
 /** A watch may last for days, and so forgets the stages that it saw long ago. */
 const NEWCOMERS_KEPT = 100;
 
 export class SparkUiSource implements Source {
+  readonly affordsAll = false;
   private readonly reader: UiReader;
+  private mostStages = 0;
   /** What a list, or a look at a running stage, has said of each stage. By stage key. */
   private readonly listed = new Map<string, Pick<StageClues, 'jobOf'> & { listed: Stage }>();
   /** Those that only a watch has seen, oldest first. */
@@ -54,12 +54,12 @@ export class SparkUiSource implements Source {
   }
 
   begin(round: Round, options?: { retry: boolean }): void {
-    if (options?.retry) this.reader.forgetFailures();
+    if (options?.retry) this.reader.cache.forgetFailures();
     this.reader.client.allow(REQUESTS[round]);
   }
 
-  get hasRoom(): boolean {
-    return this.reader.client.remaining >= REQUESTS_PER_STAGE && this.trouble === undefined;
+  hasRoomFor(what: 'stage' | 'plan'): boolean {
+    return this.reader.client.remaining >= (what === 'stage' ? REQUESTS_PER_STAGE : 1) && this.trouble === undefined;
   }
 
   get trouble(): string | undefined {
@@ -74,16 +74,20 @@ export class SparkUiSource implements Source {
     return this.reader.app();
   }
 
-  private async known<T>(read: (reader: UiReader) => Promise<T | undefined>): Promise<Known<T>> {
+  private async known<T>(read: (reader: UiReader) => Promise<T | undefined>): Promise<WithGaps<T>> {
     const reader = this.reader.tracked();
     return { value: await read(reader), gaps: reader.gaps };
   }
 
-  jobs(): Promise<Known<Job[]>> {
+  async jobs(): Promise<WithGaps<Job[]>> {
+    if (this.mostStages > MAX_STAGES_FOR_JOBS)
+      return {
+        gaps: [{ kind: 'over-limit', reason: 'The application has too many stages for its jobs to be listed.' }],
+      };
     return this.known((reader) => reader.jobs());
   }
 
-  async queries(): Promise<Known<Query[]>> {
+  async queries(): Promise<WithGaps<Query[]>> {
     const { value, gaps } = await this.known(async (reader) => {
       const listed = await reader.queries();
       // On Spark 3.5, REST calls a query that failed on the driver completed.
@@ -101,13 +105,12 @@ export class SparkUiSource implements Source {
     };
   }
 
-  async query(id: number): Promise<Known<Query>> {
-    const { value, gaps } = await this.known((reader) => reader.query(id, this.pageOf({ kind: 'query', id })));
-    return { value, gaps: unique([...gaps, ...(value?.gap ? [value.gap] : [])]) };
+  query(id: number): Promise<Query> {
+    return this.reader.query(id, this.pageOf({ kind: 'query', id }));
   }
 
   /** The open page, if it lists this scope's stages. The Jobs list does not. */
-  private pageOf(scope: Scope): Document | undefined {
+  private pageOf(scope: ListScope): Document | undefined {
     const { page } = this.address;
     const shows =
       scope.kind === 'application' ? page.kind === 'stages' : page.kind === scope.kind && page.id === scope.id;
@@ -116,6 +119,7 @@ export class SparkUiSource implements Source {
 
   private overviewOf(listing: Listing): Overview {
     const { stages, total, dropped, gaps = [], unlisted, unreadPages, jobOf } = listing;
+    this.mostStages = Math.max(this.mostStages, total);
     for (const stage of stages) {
       const before = this.listed.get(stageKey(stage));
       // A page's rounded row does not replace what REST gave, nor a skipped one the stage that ran.
@@ -129,23 +133,23 @@ export class SparkUiSource implements Source {
     return { stages, total, dropped, gaps, unlisted, more: unreadPages.length ? more : undefined };
   }
 
-  async overview(scope: Scope): Promise<Overview> {
+  async overview(scope: ListScope): Promise<Overview> {
     return this.overviewOf(await listStages(this.reader, scope, this.pageOf(scope)));
   }
 
   private async fromRest(ref: StageRef, why: string): Promise<Stage> {
     const reader = this.reader.tracked();
     const stage = await stageFromRest(reader, ref);
-    if (!stage) throw new SourceError([why, ...reader.gaps.map(({ reason }) => reason)].join(' '));
+    if (!stage) throw reader.failure(why);
     return stage;
   }
 
   /** The stage as its open page shows it. Where that markup is not known, REST may still do. */
   private async fromPage(document: Document, ref: StageRef, { onEstimate }: StageOptions): Promise<Stage> {
     try {
-      const stage = await inSlices(readStagePage(document, ref, this.knownApp.live));
+      const stage = readStagePage(document, ref, this.knownApp.live);
       if (stage.status !== 'pending')
-        await onEstimate?.({ app: this.knownApp, stage: this.reader.cleanAtOnce(stage), gaps: [NOT_YET_READ] });
+        onEstimate?.({ app: this.knownApp, stage: this.reader.cleanAtOnce(stage), gaps: [NOT_YET_READ] });
       return await this.reader.clean(stage);
     } catch (error) {
       if (error instanceof SparkError && error.trouble === 'unreadable') return this.fromRest(ref, error.message);
@@ -166,11 +170,12 @@ export class SparkUiSource implements Source {
   private note(stage: Stage): Stage {
     const key = stageKey(stage);
     const before = this.listed.get(key);
-    if (before?.listed.status !== stage.status || before.listed.precision !== 'exact') forgetStage(this.reader, stage);
+    if (before?.listed.status !== stage.status || before.listed.precision !== 'exact')
+      this.reader.cache.forgetStage(stage);
     this.listed.set(key, { ...before, listed: stage });
     if (!before) this.newcomers.push(stage);
     for (const old of this.newcomers.splice(0, this.newcomers.length - NEWCOMERS_KEPT)) {
-      forgetStage(this.reader, old);
+      this.reader.cache.forgetStage(old);
       this.listed.delete(stageKey(old));
     }
     return stage;
@@ -187,7 +192,7 @@ export class SparkUiSource implements Source {
       forgetLists: () => {
         reader.forgetLists(api.now());
         for (const { listed } of this.listed.values())
-          if (listed.completedAt === undefined) forgetStage(reader, listed);
+          if (listed.completedAt === undefined) reader.cache.forgetStage(listed);
         this.listed.clear();
         this.newcomers.length = 0;
         this.document = undefined;

@@ -87,11 +87,11 @@ async function queryOf(
   // A stage with many failures has spent its requests on those.
   const large = (stage.totals.shuffleReadBytes ?? 0) >= BUCKET_MIN_BYTES && !samplesFailures(stage);
   if (!readsTable || !config.since(3, 1) || !large) return query;
-  return { ...query, earlier: await reader.rest(`earlier ${id}`, (api) => api.earlierQueries(id)) };
+  return { ...query, earlier: await reader.rest(reader.cache.earlierQueries, id, (api) => api.earlierQueries(id)) };
 }
 
 export const stageFromRest = (reader: UiReader, ref: StageRef): Promise<Stage | undefined> =>
-  reader.rest(`stage ${stageKey(ref)}`, (api) => api.stage(ref));
+  reader.rest(reader.cache.stage(ref).totals, undefined, (api) => api.stage(ref));
 
 /** Asks for what a stage's examination will want first. */
 export async function prefetchStage(reader: UiReader, ref: StageRef): Promise<void> {
@@ -115,7 +115,7 @@ async function firstEstimate(reader: UiReader, onPage: Stage): Promise<StageEvid
 async function evidenceOn(reader: UiReader, seed: Stage, clues: StageClues): Promise<StageEvidence> {
   const { listed, onPage, onEstimate } = clues;
   const early = onEstimate && onPage?.status === 'complete' && (await firstEstimate(reader.tracked(), onPage));
-  if (early) await onEstimate(early);
+  if (early) onEstimate(early);
   const asking = listed?.precision === 'exact' ? listed : stageFromRest(reader, seed);
   const application = reader.app();
   const exact = await asking;
@@ -128,7 +128,7 @@ async function evidenceOn(reader: UiReader, seed: Stage, clues: StageClues): Pro
     known && (watched ? { ...known, gap: 'It is still running.' } : withTasks(reader, known, needs)),
   ]);
   if (fromRest?.status === 'skipped' || fromRest?.status === 'pending') return { app, stage: fromRest };
-  if (fromRest) await onEstimate?.({ app, stage: fromRest, gaps: [NOT_YET_READ] });
+  if (fromRest) onEstimate?.({ app, stage: fromRest, gaps: [NOT_YET_READ] });
 
   const job = await jobOf(reader, seed, clues);
   let stage = fromRest;
@@ -145,7 +145,11 @@ async function evidenceOn(reader: UiReader, seed: Stage, clues: StageClues): Pro
   // Where the stage's call site is Spark's own, the list of queries has the user's.
   const named = planned && !onPage && isSparksOwn(stage.name) ? await reader.queries() : undefined;
   const query = planned && { ...planned, description: named?.find(({ id }) => id === planned.id)?.description };
-  return { app, stage, query, ...(await surroundingsOf(reader, { app, stage, query }, () => reader.client.remaining)) };
+  const surroundings = await surroundingsOf(reader, { app, stage, query }, () => reader.client.remaining);
+  // A query can fail on the driver after its stages have succeeded, and its own page does not say so.
+  const failed = query && onPage && reader.client.remaining && !watched ? await reader.tracked().failedQueries() : [];
+  const error = failed?.find(({ id }) => id === query?.id)?.error || undefined;
+  return { app, stage, query: query && { ...query, error }, ...surroundings };
 }
 
 export async function readStage(whole: UiReader, seed: Stage, clues: StageClues): Promise<StageEvidence> {
@@ -157,9 +161,4 @@ export async function readStage(whole: UiReader, seed: Stage, clues: StageClues)
     gaps.add({ kind: 'unclear', reason: 'Its job could not be found, so its plan was not read.' });
   if (stage.tasksDropped) gaps.add({ kind: 'dropped', reason: EVICTED });
   return { ...evidence, gaps: [...gaps] };
-}
-
-/** Drops what was read of a stage, and of its surroundings, before it moved on. */
-export function forgetStage(reader: UiReader, stage: StageRef): void {
-  reader.forget(new RegExp(` ${stage.id}\\.${stage.attempt}$|^(executors|jobs|job \\d+|query \\d+|query-ids)$`));
 }

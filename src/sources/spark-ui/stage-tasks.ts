@@ -2,8 +2,7 @@
 
 import type { Config } from '../../model/config.ts';
 import { slowestFirst, spreadOf } from '../../model/spread.ts';
-import type { StageRef } from '../../model/stage.ts';
-import { type Stage, stageKey, type Task } from '../../model/stage.ts';
+import type { Stage, StageRef, Task } from '../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../model/thresholds.ts';
 import { EVICTED } from './pages/stage-page.ts';
 import type { UiReader } from './reader.ts';
@@ -30,7 +29,7 @@ export interface TaskNeeds {
 export const SLOWEST: TaskQuery = { sortBy: '-runtime', length: SLOWEST_COUNT };
 
 export const slowestTasks = (reader: UiReader, stage: StageRef): Promise<Task[] | undefined> =>
-  reader.rest(`slowest ${stageKey(stage)}`, (api) => api.tasks(stage, SLOWEST));
+  reader.tasks(stage, SLOWEST);
 
 /** A completed stage, with what its slowest tasks say of the rest. Nothing where only the summary can tell. */
 export function estimateFrom(stage: Stage, tasks: Task[]): Stage | undefined {
@@ -72,8 +71,6 @@ export async function withTasks(reader: UiReader, stage: Stage, needs: TaskNeeds
   const { succeeded, failed, killed, running } = stage.tasks;
   const attempts = succeeded + failed + killed + running;
   if (!attempts) return stage;
-  const ask = (name: string, query: TaskQuery): Promise<Task[] | undefined> =>
-    reader.rest(`${name} ${stageKey(stage)}`, (api) => api.tasks(stage, query));
   const failuresAmong = (tasks: Task[] | undefined): Task[] | undefined =>
     tasks?.filter(({ status }) => status === 'failed');
 
@@ -90,20 +87,20 @@ export async function withTasks(reader: UiReader, stage: Stage, needs: TaskNeeds
   // A new History Server filters the tasks of an old Spark's log too, which its first answer shows.
   const filters = async (): Promise<boolean> =>
     needs.config.since(3, 1) ||
-    (await ask('first-failure', { status: 'failed', length: FAILURE_COUNT }))?.every(
+    (await reader.tasks(stage, { status: 'failed', length: FAILURE_COUNT }))?.every(
       ({ status }) => status === 'failed',
     ) === true;
   const queries = failed ? failureQueries(stage, attempts, await filters()) : [];
-  const samples = await Promise.all(queries.map((query, at) => ask(`failures-${at}`, query)));
+  const samples = await Promise.all(queries.map((query) => reader.tasks(stage, query)));
   const failures = samples.includes(undefined) ? undefined : failuresAmong(samples.flatMap((tasks) => tasks ?? []));
   if (!succeeded) return { ...stage, failures, gap: 'No task has succeeded.' };
   const evicted =
     stage.status === 'complete' &&
     attempts > Math.min(LEAST_RETAINED, needs.config.retainedTasks) &&
-    (await ask('last', { offset: succeeded - 1, length: 1 }))?.length === 0;
+    (await reader.tasks(stage, { offset: succeeded - 1, length: 1 }))?.length === 0;
   const known = { ...stage, failures, tasksDropped: evicted, gap: evicted ? EVICTED : undefined };
 
-  const spread = await reader.rest(`spread ${stageKey(stage)}`, (api) => api.spread(stage));
+  const spread = await reader.rest(reader.cache.stage(stage).spread, undefined, (api) => api.spread(stage));
   if (!spread) return { ...known, gap: 'The task summary could not be read.' };
   const longTail = (spread.max.runMs ?? 0) - (spread.median.runMs ?? 0) >= NOTICEABLE_MS;
   const tasks = needs.always || longTail ? await slowestTasks(reader, stage) : undefined;

@@ -21,7 +21,7 @@ export function fakeSource(all: StageEvidence[], { room = Number.POSITIVE_INFINI
     overview: () => overview(pageSize),
     jobs: async () => ({ value: [{ id: 1, stageIds: all.map(({ stage }) => stage.id) }], gaps: [] }),
     queries: async () => ({ value: undefined, gaps: [] }),
-    query: async () => ({ value: all[0].query, gaps: [] }),
+    query: async () => all[0].query,
     async stage({ id }) {
       left -= 1;
       read.push(id);
@@ -31,9 +31,8 @@ export function fakeSource(all: StageEvidence[], { room = Number.POSITIVE_INFINI
     begin() {
       left = room;
     },
-    get hasRoom() {
-      return left > 0;
-    },
+    hasRoomFor: () => left > 0,
+    affordsAll: false,
     trouble: undefined,
   };
   return { source, read, failing };

@@ -3,10 +3,10 @@ import { capitalise, formatDuration, formatPercent, plural, SECOND } from '../..
 import type { Write } from '../../../model/plan.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { READ_RECORDS } from '../../context/measures.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
 import { noEstimate, shareOf } from '../../estimates/stage-saving.ts';
 import { driverFixes } from '../../fixes/driver.ts';
 import { ACTIVITIES, isCalm, lengthOf, placeOf, planSize, type Stretch } from '../../time/stretches.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
 import { accounted } from '../accounted.ts';
 import { found, passed, type Rule } from '../rule.ts';
 import { severityInApplication } from '../severity.ts';
@@ -46,6 +46,15 @@ export const driverTime: Rule<'application'> = {
     quiet:
       'A shell, notebook or SQL server between commands; a stream between triggers; the first 10 s after the executors came; and the time since the last job of an application that has not ended.',
     remedy: 'For a commit, the committer for that storage. For the others, what to change or where to look.',
+  },
+  needs: {
+    scope: 'job',
+    plans: ({ account, lineage }) =>
+      (account?.stretches ?? [])
+        .filter((stretch) => !isCalm(stretch) && lengthOf(stretch) >= NOTICEABLE_MS)
+        .sort((a, b) => lengthOf(b) - lengthOf(a))
+        .slice(0, SHOWN)
+        .flatMap(({ query, next }) => query ?? lineage.queryOf(next) ?? []),
   },
   evaluate(context) {
     const account = accounted(context);

@@ -5,15 +5,15 @@ import { isAlarming, type Outcome } from '../../../model/finding.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { busyMs, coresOf } from '../../context/cores.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
-import { DRIVER_BOUND_MS } from '../../estimates/replay.ts';
+import { needsExamining } from '../../context/needs-examining.ts';
+import { DRIVER_BOUND_MS } from '../../context/stage-model.ts';
 import { noEstimate, shareOf } from '../../estimates/stage-saving.ts';
 import { coresPerStep, ignoreLocality, smallerCluster } from '../../fixes/cluster.ts';
 import type { Account } from '../../time/account.ts';
 import { isSession } from '../../time/period.ts';
 import { lengthOf } from '../../time/stretches.ts';
-import { needsExamining } from '../../verdict/needs-examining.ts';
-import { accounted, NOT_WHOLE } from '../accounted.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
+import { accounted } from '../accounted.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { NOTICEABLE_OUTSIDE_MS, severityInApplication, severityOf } from '../severity.ts';
 
@@ -131,9 +131,9 @@ export const idleExecutors: Rule<'application'> = {
       'Another finding explains the stage, or the application is local. A session or a stream that has too many cores gets a note.',
     remedy: 'No wait for locality, or fewer executors.',
   },
+  needs: { scope: 'application' },
   evaluate(context) {
-    const { app, scope, stages, reports, config } = context;
-    if (scope.kind !== 'application') return NOT_WHOLE;
+    const { app, stages, reports, config } = context;
     if (!app.executors) return cannotTell('The executors are unknown.', true);
     if (config.isLocal) return passed('A local application holds no executors.');
     const account = accounted(context);

@@ -131,7 +131,7 @@ test.each([
   ['an error that quotes it', `py4j.Py4JJavaError: An error occurred\n: SparkException: ${ABORTED}`, undefined],
   ['an error of its own, and the same root', 'DeltaException: the write failed', -1],
 ])('the execution around a failed one, with %s, is no second failure', (_, error, rootId) => {
-  const { lists } = application({ seconds: 30, steps: [failed(ABORTED, { query: { error: ABORTED } })] });
+  const lists = application({ seconds: 30, steps: [failed(ABORTED, { query: { error: ABORTED } })] });
   const outer = { id: -1, jobIds: [], submittedAt: at(4), durationMs: 22_000, error };
   const queries = [outer, ...lists.queries].map((query) => ({ ...query, rootId }));
   expect(ranked({ seconds: 30, steps: [failed(ABORTED)] }, { queries }).raised).toEqual(['task-failures']);

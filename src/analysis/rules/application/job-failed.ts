@@ -4,14 +4,14 @@ import { Config } from '../../../model/config.ts';
 import type { Fix, Outcome, Severity } from '../../../model/finding.ts';
 import { stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
-import { type FailedWork, failedWorkIn } from '../../context/failed-work.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
+import { type FailedWork, failedWorkIn } from '../../failures/failed-work.ts';
 import { rootCause } from '../../failures/trace.ts';
 import { advice } from '../../fixes/advice.ts';
 import { heapOf, moreHeap } from '../../fixes/memory.ts';
 import { longerTimeout, noBroadcast } from '../../fixes/unbroadcast.ts';
 import { isSession } from '../../time/period.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 
 const MOST_SHOWN = 5;
@@ -23,13 +23,13 @@ const READ_LOG = advice(
   'It has the error, or the signal, that Spark’s UI does not keep.',
 );
 
-interface Telling {
+interface Explanation {
   why: string;
   evidence?: string[];
   fixes: Fix[];
 }
 
-function shutDown(context: ApplicationContext): Telling {
+function shutDown(context: ApplicationContext): Explanation {
   const { app, config } = context;
   const peakBytes = app.executors?.find(({ id }) => id === 'driver')?.peakHeapBytes ?? 0;
   const { bytes } = heapOf(config, true);
@@ -49,7 +49,7 @@ function shutDown(context: ApplicationContext): Telling {
   };
 }
 
-function timeOut({ reason, broadcast }: FailedWork, config: Config): Telling {
+function timeOut({ reason, broadcast }: FailedWork, config: Config): Explanation {
   const hadMs = Number(/broadcast in (\d+) sec/.exec(reason)?.[1]) * SECOND || config.broadcastTimeoutMs;
   const { submittedAt = 0, completedAt = 0, firstLaunchAt = completedAt } = broadcast ?? {};
   const waitedMs = firstLaunchAt - submittedAt;
@@ -63,7 +63,7 @@ function timeOut({ reason, broadcast }: FailedWork, config: Config): Telling {
   };
 }
 
-function tell(work: FailedWork, context: ApplicationContext): Telling {
+function explain(work: FailedWork, context: ApplicationContext): Explanation {
   const config = new Config(context.app, work.query);
   switch (work.by) {
     case 'broadcast-timeout':
@@ -148,13 +148,14 @@ function findingOn(group: FailedWork[], work: FailedWork, context: ApplicationCo
     stages,
     reason,
   } = work;
-  const { why, evidence = [], fixes } = tell(work, context);
+  const { why, evidence = [], fixes } = explain(work, context);
   const subject = query ? `Query ${query.id}` : job ? `Job ${job.id}` : `Stage ${stages[0]?.id}`;
   const severity = severityOfFailure(work, context);
   const ran = (one: FailedWork): string[] =>
-    [...one.stages, ...context.lineage.stagesOf(one.query ? context.lineage.jobsOf(one.query) : one.jobs)].map(
-      stageKey,
-    );
+    [
+      ...(context.scope.kind === 'stage' ? context.stages : one.stages),
+      ...context.lineage.stagesOf(one.query ? context.lineage.jobsOf(one.query) : one.jobs),
+    ].map(stageKey);
   const broadcasts = query?.plan?.filter(
     ({ op }) => op.kind === 'boundary' && op.broadcast && op.broadcast.sendMs === undefined,
   );

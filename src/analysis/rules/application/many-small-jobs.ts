@@ -7,7 +7,7 @@ import { busyMs } from '../../context/cores.ts';
 import { repeatKey } from '../../context/families.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { loopFixes } from '../../fixes/loops.ts';
-import { accounted, NOT_WHOLE } from '../accounted.ts';
+import { accounted } from '../accounted.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityInApplication } from '../severity.ts';
 
@@ -31,9 +31,15 @@ export const manySmallJobs: Rule<'application'> = {
       'One query that groups by what the loop varies, written out where the plan shows it; or several iterations at once.',
   },
   explains: ['recomputation', 'low-parallelism', 'tiny-partitions', 'driver-time', 'idle-executors'],
+  needs: {
+    scope: 'application',
+    plans: ({ queries = [] }) =>
+      groupsOf(queries, ({ description }) => repeatKey('', description))[0]?.[1]
+        .slice(FROM_ONE_SITE - 1)
+        .slice(-1) ?? [],
+  },
   evaluate(context) {
-    const { jobs, lineage, scope } = context;
-    if (scope.kind !== 'application') return NOT_WHOLE;
+    const { jobs, lineage } = context;
     if (!jobs) return cannotTell('The jobs could not be listed.', true);
     const account = accounted(context);
     if ('kind' in account) return account;

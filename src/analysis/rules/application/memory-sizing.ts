@@ -3,7 +3,6 @@ import { formatBytes, formatPercent, GIB, MIB } from '../../../lib/units.ts';
 import type { Diagnosis, Outcome } from '../../../model/finding.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
 import { heapOf, lessHeap, lessOverhead, moreHeap, moreOverhead, overheadOf } from '../../fixes/memory.ts';
-import { NOT_WHOLE } from '../accounted.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 
 const CLOSE = 0.9;
@@ -34,9 +33,9 @@ export const memorySizing: Rule<'application'> = {
       'Peaks were not sampled, or tasks ran for under three heartbeats. The overhead’s peak needs `spark.executor.processTreeMetrics.enabled`.',
     remedy: 'Twice the peak, or twice the present value.',
   },
+  needs: { scope: 'application' },
   evaluate(context) {
-    const { app, scope, stages, config } = context;
-    if (scope.kind !== 'application') return NOT_WHOLE;
+    const { app, stages, config } = context;
     const workers = app.executors?.filter(({ slots }) => slots) ?? [];
     const peakBytes = maxBy(workers, (one) => one.peakHeapBytes ?? 0)?.peakHeapBytes;
     // In local mode the driver runs every task, yet a Spark UI gives the application's duration as its task time.

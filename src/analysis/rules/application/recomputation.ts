@@ -4,12 +4,19 @@ import type { Diagnosis } from '../../../model/finding.ts';
 import type { NodeOf } from '../../../model/plan.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
-import { cacheUses, rowsComputed, type SharedStep, sharedSteps, type Use, wallOf } from '../../context/shared-work.ts';
 import { tablesBeneath } from '../../context/stage-name.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { CACHE_ON_DISK, KEEP_CACHE, persistShared } from '../../fixes/caching.ts';
-import { NOT_WHOLE } from '../accounted.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
+import {
+  cacheUses,
+  queriesThatMayRepeat,
+  rowsComputed,
+  type SharedStep,
+  sharedSteps,
+  type Use,
+  wallOf,
+} from '../../work/shared-work.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
@@ -144,9 +151,9 @@ export const recomputation: Rule<'application'> = {
   },
   // Not `repeated-shuffle`: its fix, buckets, also serves later applications, and would be hidden.
   explains: ['gc-pressure', 'waiting-tasks'],
+  needs: { scope: 'application', plans: queriesThatMayRepeat },
   evaluate(context) {
-    const { scope, queries = [], account } = context;
-    if (scope.kind !== 'application') return NOT_WHOLE;
+    const { queries = [], account } = context;
     if (!context.jobs || !account) return cannotTell('The jobs and their times are unknown.', true);
     const repeats = [
       ...cacheUses(context).flatMap((uses) => lostCache(uses, context)),

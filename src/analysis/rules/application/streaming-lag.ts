@@ -3,12 +3,11 @@ import { formatDuration, SECOND } from '../../../lib/units.ts';
 import { batchOf } from '../../../model/call-site.ts';
 import type { Outcome } from '../../../model/finding.ts';
 import { stageKey } from '../../../model/stage.ts';
-import { trendOf } from '../../context/batch-trend.ts';
-import { type Stream, streamsIn } from '../../context/batches.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
 import { LAG_FIXES } from '../../fixes/stream.ts';
-import { NOT_WHOLE } from '../accounted.ts';
+import { trendOf } from '../../time/batch-trend.ts';
+import { type Stream, streamsIn } from '../../time/batches.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
 import { cannotTell, found, notApplicable, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
@@ -39,6 +38,7 @@ function judgeStream({ id, name, batches }: Stream, { stages, account }: Applica
       ? `${stream} is falling behind: ${how}.`
       : `${stream} never rests: its batches take ${formatDuration(lastMs)}, and each starts as the last one ends. If it has a shorter trigger, it is behind.`,
     stakeMs,
+    overdue: isBehind,
     saving: noEstimate('The fix is meant to let the stream keep up.'),
     evidence: [
       `The last ${late.length} batches ran with no pause. The latest took ${late
@@ -66,8 +66,8 @@ export const streamingLag: Rule<'application'> = {
     remedy: 'Cheaper rows or more cores, and a cap on a batch’s size meanwhile.',
   },
   explains: ['driver-time', 'idle-executors'],
+  needs: { scope: 'application' },
   evaluate(context) {
-    if (context.scope.kind !== 'application') return NOT_WHOLE;
     if (!context.jobs) return cannotTell('The jobs could not be listed.', true);
     const streams = streamsIn(context);
     return streams.length ? streams.map((stream) => judgeStream(stream, context)) : notApplicable('No stream has run.');

@@ -5,13 +5,12 @@ import type { NodeOf } from '../../../model/plan.ts';
 import { stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { coresOf } from '../../context/cores.ts';
-import { cacheUses, rowsComputed, type Use } from '../../context/shared-work.ts';
 import { tablesBeneath } from '../../context/stage-name.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { DROP_CACHE } from '../../fixes/caching.ts';
 import { isSession } from '../../time/period.ts';
-import { NOT_WHOLE } from '../accounted.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
+import { cacheUses, rowsComputed, type Use } from '../../work/shared-work.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
@@ -66,9 +65,9 @@ export const unusedCache: Rule<'application'> = {
     remedy: 'Take it out.',
   },
   explains: ['spill', 'gc-pressure'],
+  needs: { scope: 'application' },
   evaluate(context) {
-    const { scope, jobs, missing, stages } = context;
-    if (scope.kind !== 'application') return NOT_WHOLE;
+    const { jobs, missing, stages } = context;
     if (
       !jobs ||
       missing.dropped ||

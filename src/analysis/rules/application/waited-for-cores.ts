@@ -3,12 +3,12 @@ import { maxBy, sumBy } from '../../../lib/stats.ts';
 import { formatDuration, plural } from '../../../lib/units.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
-import type { ApplicationContext } from '../../context/wider-contexts.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { executorsSooner, fairShare } from '../../fixes/cluster.ts';
 import type { Account } from '../../time/account.ts';
 import type { Segment } from '../../time/segments.ts';
 import { lengthOf } from '../../time/stretches.ts';
+import type { ApplicationContext } from '../../time/wider-contexts.ts';
 import { accounted } from '../accounted.ts';
 import { found, passed, type Rule } from '../rule.ts';
 import { severityInApplication } from '../severity.ts';
@@ -82,6 +82,7 @@ export const waitedForCores: Rule<'application'> = {
     remedy: 'More executors from the start, or a fair pool for the job that waits.',
   },
   explains: ['idle-executors'],
+  needs: { scope: 'job' },
   evaluate(context) {
     const account = accounted(context);
     if ('kind' in account) return account;

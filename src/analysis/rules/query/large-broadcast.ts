@@ -2,6 +2,7 @@ import { maxBy } from '../../../lib/stats.ts';
 import { formatBytes, formatDuration, GIB, MIB, plural } from '../../../lib/units.ts';
 import { type Broadcast, ofKind, walk } from '../../../model/plan.ts';
 import { stageKey } from '../../../model/stage.ts';
+import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { fragmentOf } from '../../context/fragment.ts';
 import { tablesBeneath } from '../../context/stage-name.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
@@ -31,6 +32,7 @@ export const largeBroadcast: Rule<'query'> = {
     remedy: 'Join by a shuffle instead.',
   },
   explains: ['driver-time'],
+  needs: { plans: ({ queries = [] }) => queries.filter(({ durationMs = 0 }) => durationMs >= NOTICEABLE_MS) },
   evaluate({ app, query, plan, stages, config }) {
     const broadcasts = ofKind(plan ? walk(plan) : [], 'boundary').flatMap((node) =>
       node.op.broadcast ? [{ node, ...node.op.broadcast }] : [],

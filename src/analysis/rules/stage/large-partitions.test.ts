@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { GIB, MIB } from '../../../lib/units.ts';
+import { DEFAULT_POLICY } from '../../../model/limits.ts';
+import { judgeStage } from '../../report/judge-stage.ts';
 import { evidence, judged, NO_TASKS, scanned, shuffled, times } from '../../testing/cases.ts';
-import { judgeStage } from '../../verdict/judge.ts';
 
 const large = times(200, shuffled(2560, 100, { diskSpillBytes: 2 * GIB }));
 
@@ -21,7 +22,10 @@ test.each([
   [500, 2000, 4000],
   [1024, 5000, 10_000],
 ])('planned for %i GiB, the count is between %i and %i', (gib, low, high) => {
-  const { findings } = judgeStage(evidence({ tasks: large, cores: 16 }), undefined, { bytes: gib * GIB });
+  const { findings } = judgeStage(evidence({ tasks: large, cores: 16 }), {
+    ...DEFAULT_POLICY,
+    sizings: { '7.0': { bytes: gib * GIB } },
+  });
   const count = Number(/partitions=(\d+)/.exec(findings[0].fixes[0].snippets.conf)?.[1]);
   expect(count).toBeGreaterThanOrEqual(low);
   expect(count).toBeLessThanOrEqual(high);

@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, formatDuration, formatNumber, MINUTE, plural } from '../../../lib/units.ts';
+import { formatBytes, formatCount, formatDuration, formatNumber, MINUTE, plural, SECOND } from '../../../lib/units.ts';
 import type { Outcome } from '../../../model/finding.ts';
 import { WARM_UP_MS } from '../../../model/thresholds.ts';
 import { slotsEach } from '../../context/cores.ts';
@@ -97,6 +97,7 @@ export const lowParallelism: Rule<'stage'> = {
       stage.totals.runMs && stage.totals.runMs / (stage.tasks.succeeded + stage.tasks.failed + stage.tasks.killed);
     const typicalMs = tail?.peerMs ?? meanMs;
     if (typicalMs === undefined || wallMs === undefined) return cannotTell('Task times are unknown.');
+    if (typicalMs < SECOND) return passed('Its tasks are too short to divide.');
     const stakeMs = Math.min(wallMs, typicalMs) * (1 - count / (count === 1 ? Math.max(cores, SMALL_CLUSTER) : cores));
     const work = volume.bytes ? `read ${formatBytes(volume.bytes)}` : 'did all the work';
     return found({

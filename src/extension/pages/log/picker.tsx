@@ -12,8 +12,6 @@ export interface PickerProps {
   status?: Exclude<FromReader, { log: unknown }> | { shown: true };
   /** Whether files are being dragged over the page. */
   over: boolean;
-  /** True in a Spark page's frame, where that page gives the log. */
-  framed: boolean;
   open(files: Picked[]): void;
   choose(path: string): void;
   cancel(): void;
@@ -77,26 +75,24 @@ function Status({ status, choose, cancel }: PickerProps): VNode | null {
 }
 
 export function Picker(props: PickerProps): VNode {
-  const { status, over, framed, open } = props;
+  const { status, over, open } = props;
   const slim = status !== undefined && 'shown' in status;
   return (
     <>
-      {!slim && !framed && <h1>Open an event log</h1>}
-      {!framed && (
-        <div class={`drop${slim ? ' slim' : ''}${over ? ' over' : ''}`}>
-          <p>
-            {slim ? <span class="muted">Drop another log, or</span> : 'Drop a Spark event log here, or'}
-            <Browse folder={false} open={open} />
-            <Browse folder open={open} />
+      {!slim && <h1>Open an event log</h1>}
+      <div class={`drop${slim ? ' slim' : ''}${over ? ' over' : ''}`}>
+        <p>
+          {slim ? <span class="muted">Drop another log, or</span> : 'Drop a Spark event log here, or'}
+          <Browse folder={false} open={open} />
+          <Browse folder open={open} />
+        </p>
+        {!slim && (
+          <p class="muted">
+            A file, a rolling folder, a History Server’s zip or a Databricks folder. It is read in this browser, and
+            sent nowhere.
           </p>
-          {!slim && (
-            <p class="muted">
-              A file, a rolling folder, a History Server’s zip or a Databricks folder. It is read in this browser, and
-              sent nowhere.
-            </p>
-          )}
-        </div>
-      )}
+        )}
+      </div>
       <Status {...props} />
     </>
   );

@@ -1,21 +1,25 @@
 // The script in the file that `report --html` writes.
 
 import { parse } from 'devalue';
-import { SAVED_VIEW_ID, type SavedView } from '../../../formats/saved-view.ts';
+import type { Report } from '../../../analysis/report/judge.ts';
+import { SAVED_VIEW_ID } from '../../../formats/saved-view.ts';
 import baseCss from '../../../ui/base.css';
 import pageCss from '../../../ui/page.css';
-import { styleOf } from '../../content/mount.tsx';
+import { PanelController } from '../../panel/controller.ts';
+import { styleOf } from '../../panel/mount.tsx';
 import logCss from './log.css';
-import { showRecord } from './record-view.tsx';
+import { recordPage } from './record.tsx';
 
-/** What needs the extension: pins, options, sizing a fix anew, and the pages about the rules. */
-const NEEDS_EXTENSION = '.tools, form, a[href^="#"] { display: none !important; }';
-
-const { app, ranking }: SavedView = parse(document.getElementById(SAVED_VIEW_ID)?.textContent ?? '');
+const report: Report = parse(document.getElementById(SAVED_VIEW_ID)?.textContent ?? '');
 const main = Object.assign(document.createElement('main'), { className: 'log' });
 document.head.append(styleOf(baseCss + pageCss + logCss));
 // The text is for a viewer that runs no script.
 document.getElementById('as-text')?.replaceWith(main);
-const stages = [...ranking.alarms, ...ranking.quiet].map(({ stage }) => stage);
-showRecord(main, app, {}, new AbortController().signal)({ state: 'ready', ranking, stages });
-document.getElementById('stagelight')?.shadowRoot?.append(styleOf(NEEDS_EXTENSION));
+const { heading, drawTable } = recordPage(main, report.app);
+const panel = new PanelController({ heading, signal: new AbortController().signal, pictured: true, can: {} });
+panel.show({ state: 'ready', report });
+drawTable(
+  report,
+  [...report.alarms, ...report.quiet].map(({ stage }) => stage),
+  panel,
+);

@@ -1,16 +1,19 @@
 // Gets a tab's verdict. Where Stagelight has not started by itself, the click that opened the popup lets it try.
 
-import type { Summary } from '../../../analysis/verdict/summary.ts';
+import type { Summary } from '../../../analysis/report/summary.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { withoutApplication } from '../../../sources/spark-ui/pages/frame.ts';
 import { NAVBAR, SPARK_SCRIPT } from '../../../sources/spark-ui/pages/signature.ts';
 import { patiently } from '../../background/calls.ts';
 import { browser } from '../../browser.ts';
 
+/** Where there is no panel, there is only a sentence. */
+export type TabSummary = Partial<Summary> & Pick<Summary, 'headline'>;
+
 const LOAD_WAITS_MS = [100, 200, 400, 400];
 
-export const ask = (tabId: number): Promise<Summary | undefined> =>
-  browser.tabs.sendMessage<string, Summary>(tabId, 'summary').catch(() => undefined);
+export const ask = (tabId: number): Promise<TabSummary | undefined> =>
+  browser.tabs.sendMessage<string, TabSummary>(tabId, 'summary').catch(() => undefined);
 
 /** The title of a Spark page that belongs to no application, on which the gate loads nothing. */
 async function bareSparkPage(tabId: number): Promise<string | undefined> {
@@ -24,7 +27,7 @@ async function bareSparkPage(tabId: number): Promise<string | undefined> {
   return found.includes(true) ? undefined : found.find((title) => typeof title === 'string');
 }
 
-export async function tryTab(tabId: number): Promise<Summary> {
+export async function tryTab(tabId: number): Promise<TabSummary> {
   const running = await ask(tabId);
   if (running) return running;
   try {

@@ -1,17 +1,17 @@
 import { render } from 'preact';
-import type { Summary } from '../../../analysis/verdict/summary.ts';
 import { Chip } from '../../../ui/chip.tsx';
 import { browser } from '../../browser.ts';
+import type { TabSummary } from './ask-tab.ts';
 import { ask, tryTab } from './ask-tab.ts';
 
 const ASK_AGAIN_MS = 300;
 
-function draw({ verdict, tone = verdict, word, title, headline }: Summary): void {
+function draw({ verdict, tone = verdict, word, title, headline, pending }: TabSummary): void {
   render(
     <main class="popup">
       <h1 class="unseen">Stagelight</h1>
       <p role="status">
-        {tone && <Chip tone={tone} word={word} />} {title && <b>{title}. </b>}
+        {tone && !pending && <Chip tone={tone} word={word} />} {title && <b>{title}. </b>}
         {headline}
       </p>
       <p class="actions">
@@ -34,7 +34,7 @@ async function start(): Promise<void> {
   draw({ headline: 'Looking at this page…' });
   const [tab] = await browser.tabs.query({ active: true, currentWindow: true });
   if (tab?.id === undefined) return draw({ headline: 'There is no page to look at.' });
-  for (let summary: Summary | undefined = await tryTab(tab.id); summary; summary = await ask(tab.id)) {
+  for (let summary: TabSummary | undefined = await tryTab(tab.id); summary; summary = await ask(tab.id)) {
     draw(summary);
     if (!summary.pending) return;
     await new Promise((resume) => setTimeout(resume, ASK_AGAIN_MS));

@@ -33,7 +33,7 @@ const on =
     handle(schema.parse(JSON.parse(line)), line);
 
 /** Spark writes the event's name first, so an event that no rule needs is never parsed. */
-function nameOf(line: string): string {
+function eventName(line: string): string {
   if (line.startsWith(PREFIX) && line.endsWith('}')) return line.slice(PREFIX.length, line.indexOf('"', PREFIX.length));
   const name: unknown = JSON.parse(line)?.Event;
   if (typeof name !== 'string') throw new SyntaxError('The line is not an event.');
@@ -136,7 +136,7 @@ export class Replay {
 
   /** Throws if the line is not an event, or not in Spark's form. */
   take(line: string): void {
-    const name = nameOf(line);
+    const name = eventName(line);
     const handle = this.handlers.get(name);
     // Vendors add events of their own. Those are checked only for another event's start, which damage leaves in a line.
     if (handle) handle(line);

@@ -114,11 +114,8 @@ export class StageTally {
     tasks.running -= 1;
     this.launch(task.launchedAt);
     const series = task.status === 'success' ? this.open?.series : undefined;
-    // `metricsOf` writes them in the order of METRICS, and `for…in` is several times faster than looking up their names.
-    let at = -1;
-    for (const metric in task.metrics) {
-      const value = task.metrics[metric as keyof Metrics];
-      at += 1;
+    for (const [at, metric] of METRICS.entries()) {
+      const value = task.metrics[metric];
       if (value === undefined) continue;
       if (series) series[at]?.add(value);
       else this.totals[at] = (this.totals[at] ?? 0) + value;

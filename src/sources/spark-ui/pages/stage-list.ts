@@ -1,6 +1,5 @@
 // The stage tables of the Stages list and of a job page.
 
-import { mapInSlices } from '../../../lib/breathe.ts';
 import { sum } from '../../../lib/stats.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
 import type { Stage, StageRef, StageStatus } from '../../../model/stage.ts';
@@ -73,10 +72,6 @@ function readRow([row, status]: Listed): StageRow[] {
 
 export const readStageRows = (page: Document, live: boolean): StageRow[] => listedRows(page, live).flatMap(readRow);
 
-/** For the open page, where the user may have asked for thousands of rows. */
-export const readStageRowsInSlices = async (page: Document, live: boolean): Promise<StageRow[]> =>
-  (await mapInSlices(listedRows(page, live), readRow)).flat();
-
 export interface StageCounts {
   active: number;
   failed: number;
@@ -100,4 +95,9 @@ export function readStageCounts(page: Document): StageCounts {
     held,
     evicted: (completed[0] ?? 0) - (completed.at(-1) ?? 0),
   };
+}
+
+export interface StageTables {
+  stages: Stage[];
+  counts: StageCounts;
 }

@@ -1,6 +1,5 @@
 // All that a stage's page says of it without REST.
 
-import type { Steps } from '../../../lib/breathe.ts';
 import { sum, unique } from '../../../lib/stats.ts';
 import { slowestFirst, spreadOf } from '../../../model/spread.ts';
 import type { Stage, StageRef, StageStatus, Task } from '../../../model/stage.ts';
@@ -38,7 +37,7 @@ function statusOf(tasks: Task[], whole: boolean, live: boolean): StageStatus {
   return whole && tasks.some(({ index }) => !done.has(index)) ? 'failed' : 'complete';
 }
 
-export function* readStagePage(page: Document, ref: StageRef, live: boolean): Steps<Stage> {
+export function readStagePage(page: Document, ref: StageRef, live: boolean): Stage {
   const items = headerItemsOf(page);
   const base = { ...ref, name: '', precision: 'rounded', dag: readDags(page).get(ref.id) } as const;
   if (!items.has('Total Time Across All Tasks')) {
@@ -57,9 +56,7 @@ export function* readStagePage(page: Document, ref: StageRef, live: boolean): St
       'This page could not be read: the stage’s totals are not where Spark puts them.',
     );
   }
-  yield;
   const tasks = mergedTasks(page);
-  yield;
   const attempts =
     sum([...itemValue(items.get('Locality Level Summary')).matchAll(/: (\d+)/g)].map(([, count]) => Number(count))) ||
     tasks.length;

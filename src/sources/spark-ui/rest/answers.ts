@@ -1,6 +1,5 @@
 // From the text of a REST answer to the model. All of it is pure, so a long list can be read off the page's main thread.
 import * as z from 'zod/mini';
-import { atOnce, mapInSteps, type Steps } from '../../../lib/breathe.ts';
 import type { Executor, Job } from '../../../model/application.ts';
 import type { Query } from '../../../model/query.ts';
 import type { Thread } from '../../../model/snapshot.ts';
@@ -69,19 +68,14 @@ const READERS: { [Kind in keyof ListItems]: ItemReader<ListItems[Kind]> } = {
   shuffles: reader(ExecutionJson, ({ id, planDescription }) => ({ id, shuffles: shufflesIn(planDescription ?? '') })),
 };
 
-export function* readListInSteps<Kind extends keyof ListItems>({
+export function readList<Kind extends keyof ListItems>({
   kind,
   body,
   what,
   live,
   secretNames,
-}: ListAnswer<Kind>): Steps<ListItems[Kind][]> {
-  const items = readJson(body, what, z.array(z.unknown()));
-  yield;
-  return yield* mapInSteps(items, (item) => clean(READERS[kind](item, what, live), secretNames));
+}: ListAnswer<Kind>): ListItems[Kind][] {
+  return readJson(body, what, z.array(z.unknown())).map((item) => clean(READERS[kind](item, what, live), secretNames));
 }
-
-export const readList = <Kind extends keyof ListItems>(answer: ListAnswer<Kind>): ListItems[Kind][] =>
-  atOnce(readListInSteps(answer));
 
 export type ListReader = <Kind extends keyof ListItems>(answer: ListAnswer<Kind>) => Promise<ListItems[Kind][]>;

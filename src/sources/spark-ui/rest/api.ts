@@ -2,7 +2,6 @@
 // the server keeps computing those after the client has given up.
 
 import * as z from 'zod/mini';
-import { inSlices } from '../../../lib/breathe.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import { MIB } from '../../../lib/units.ts';
 import type { Executor, Job, SparkSettings } from '../../../model/application.ts';
@@ -14,7 +13,7 @@ import { type Site, withWorkspace } from '../address.ts';
 import type { Client } from '../client.ts';
 import { type Ask, SparkError } from '../http.ts';
 import type { ListItems, ListReader } from './answers.ts';
-import { readJson, readListInSteps } from './answers.ts';
+import { readJson, readList } from './answers.ts';
 import { toJob, toSpread, toStage } from './convert.ts';
 import { ApplicationJson, EnvironmentJson, JobJson, StageJson, SummaryJson } from './schemas.ts';
 
@@ -165,7 +164,7 @@ export class SparkApi {
     const body = await asked;
     const secretNames = await this.connection.secretNames();
     const answer = { kind, body, what, secretNames, live: this.identity.live };
-    if (!readLargeList || body.length < LARGE_CHARS) return inSlices(readListInSteps(answer));
+    if (!readLargeList || body.length < LARGE_CHARS) return readList(answer);
     return readLargeList(answer).catch((error) => {
       throw new SparkError('unreadable', messageOf(error));
     });

@@ -1,0 +1,34 @@
+// A job's, a query's or a stage's page is a view of the application's report, where that is known.
+
+import type { Scope } from '../../model/evidence.ts';
+import type { Finding } from '../../model/finding.ts';
+import { byRank } from '../../model/finding.ts';
+import type { Stage } from '../../model/stage.ts';
+import { ran, stageKey } from '../../model/stage.ts';
+import type { Cause } from '../../model/stage-report.ts';
+import { stagesIn } from '../../model/stage-report.ts';
+
+const isAmong = (id: string, { symptoms }: Finding): boolean =>
+  symptoms.some((one) => one.id === id || isAmong(id, one));
+
+const share = (a: Cause, b: Cause): boolean => {
+  const theirs = new Set(stagesIn(b));
+  return stagesIn(a).some((key) => theirs.has(key)) || (!a.stage && a.queryId !== undefined && a.queryId === b.queryId);
+};
+
+/** `own` was found in these stages alone, and `known` in the whole application, which decides how much each matters. */
+export function withKnown(own: Cause[], known: Cause[], stages: Stage[], scope: Scope): Cause[] {
+  const keys = new Set(stages.filter(ran).map(stageKey));
+  const touches = (cause: Cause): boolean =>
+    stagesIn(cause).some((key) => keys.has(key)) || (scope.kind === 'query' && cause.queryId === scope.id);
+  const wider = known.filter(touches);
+  const twinOf = (cause: Cause): Cause | undefined => wider.find((one) => one.id === cause.id && share(cause, one));
+  const kept = own.flatMap((cause): Cause[] => {
+    const twin = twinOf(cause);
+    // A stage's own finding has its own figures, and the sizes that the user typed.
+    if (twin) return cause.stage ? [{ ...cause, severity: twin.severity }] : [];
+    const isElsewhere = scope.kind === 'stage' && !touches(cause);
+    return isElsewhere || wider.some((one) => isAmong(cause.id, one) && share(cause, one)) ? [] : [cause];
+  });
+  return [...kept, ...wider.filter((cause) => !kept.some((one) => twinOf(one) === cause))].sort(byRank);
+}
