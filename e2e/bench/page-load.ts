@@ -43,6 +43,8 @@ export interface Cost {
   bytes: number;
   busyMs: number;
   longestMs: number;
+  /** Of the page's own tasks. */
+  theirLongestMs: number;
   heapBytes: number;
   firstStage?: string;
 }
@@ -69,23 +71,27 @@ interface TraceEvent {
 function mainThread(
   { nodes, startTime, samples = [], timeDeltas = [] }: Profile,
   events: TraceEvent[],
-): Pick<Cost, 'busyMs' | 'longestMs'> {
+): Pick<Cost, 'busyMs' | 'longestMs' | 'theirLongestMs'> {
   const byId = new Map(nodes.map((node) => [node.id, node]));
   const ours = new Set(nodes.filter(({ callFrame }) => isOurScript(callFrame.url)).map(({ id }) => id));
   for (const id of ours) for (const child of byId.get(id)?.children ?? []) ours.add(child);
   const main = events.find(({ args }) => isOurScript(args?.data?.url) && args?.data?.url?.endsWith('/gate.js'));
-  const ends = events
+  const tasks = events
     .filter(({ name, pid, tid }) => name === 'RunTask' && pid === main?.pid && tid === main.tid)
-    .map(({ ts, dur = 0 }) => ts + dur)
-    .sort((a, b) => a - b);
+    .map(({ ts, dur = 0 }) => ({ end: ts + dur, ms: dur / 1000 }))
+    .sort((a, b) => a.end - b.end);
   const msByTask = new Map<number, number>();
   let [time, task] = [startTime, 0];
   for (const [at, id] of samples.entries()) {
     time += timeDeltas[at] ?? 0;
-    while ((ends[task] ?? time) < time) task += 1;
+    while ((tasks[task]?.end ?? time) < time) task += 1;
     if (ours.has(id)) msByTask.set(task, (msByTask.get(task) ?? 0) + (timeDeltas[at + 1] ?? 0) / 1000);
   }
-  return { busyMs: sum([...msByTask.values()]), longestMs: Math.max(0, ...msByTask.values()) };
+  return {
+    busyMs: sum([...msByTask.values()]),
+    longestMs: Math.max(0, ...msByTask.values()),
+    theirLongestMs: Math.max(0, ...tasks.flatMap(({ ms }, at) => (msByTask.has(at) ? [] : ms))),
+  };
 }
 
 export async function heapBytes(devtools: CDPSession): Promise<number> {

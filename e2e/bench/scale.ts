@@ -115,6 +115,7 @@ export async function benchScale(spark: SparkInstall): Promise<void> {
     ratioFigure(`Our main-thread time, ${more} / ${fewer}`, of(more, 'busyMs'), of(fewer, 'busyMs'), 'ms', 2);
     ratioFigure(`Our heap, ${more} / ${fewer}`, of(more, 'heapBytes') / 1e6, of(fewer, 'heapBytes') / 1e6, 'MB', 2);
   }
-  for (const name of costs.keys()) figure(`${name}: our longest task, in ms`, of(name, 'longestMs'), 50);
+  for (const name of costs.keys())
+    ratioFigure(`${name}: our longest task / Spark’s`, of(name, 'longestMs'), of(name, 'theirLongestMs'), 'ms', 1);
   await Promise.all([us.close(), plain.close(), relay.stop(), server.stop()]);
 }

@@ -20,7 +20,6 @@ import { Collector, collect } from '../../workflows/collect.ts';
 import { StageCollector } from '../../workflows/collect-stage.ts';
 import { call } from '../background/calls.ts';
 import { browser } from '../browser.ts';
-import { load } from '../content/lazy.ts';
 import type { StoredSettings } from '../storage/settings.ts';
 import type { PanelOptions, Shown } from './controller.ts';
 import { PanelController } from './controller.ts';
@@ -33,6 +32,8 @@ export interface SessionOptions extends Omit<PanelOptions, 'can'> {
   scope: Scope;
   stored: StoredSettings;
   can?: Capabilities;
+  /** A page of Spark's loads this only when it is asked for. */
+  exportText(report: Report, extension: 'md' | 'json'): string | Promise<string>;
   /** What a watch adds. */
   live?(): { present: Present } & Pick<View, 'drawTriages'>;
   /** For whatever else shows the report. */
@@ -95,7 +96,7 @@ export class Session {
           return run;
         },
         exportFindings: async (extension) =>
-          download(`stagelight-findings.${extension}`, (await load('exports')).exportText(this.report, extension)),
+          download(`stagelight-findings.${extension}`, await this.options.exportText(this.report, extension)),
         openOptions: () => call('openOptions'),
       },
     };
@@ -103,7 +104,6 @@ export class Session {
 
   private async runOf(collector: Collector | StageCollector): Promise<Run> {
     if (collector instanceof Collector) await collector.examineLongest();
-    this.draw();
     return runOf(collector.evidence, this.policy);
   }
 

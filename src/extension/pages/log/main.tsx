@@ -2,6 +2,7 @@
 
 import { stringify } from 'devalue';
 import { render } from 'preact';
+import { exportText } from '../../../formats/findings-text.ts';
 import { messageOf } from '../../../lib/errors.ts';
 import type { EventLog } from '../../../sources/event-log/event-log.ts';
 import { EventLogSource } from '../../../sources/event-log/source.ts';
@@ -51,6 +52,7 @@ async function show(log: EventLog, signal: AbortSignal): Promise<void> {
     heading,
     signal,
     pictured: true,
+    exportText,
     onDraw: (report, { state }) =>
       state === 'ready' && drawTable(report, own.collector.evidence.overview.stages, own.panel),
   });
