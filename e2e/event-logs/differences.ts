@@ -14,6 +14,8 @@ import { EventLogSource } from '../../src/sources/event-log/source.ts';
 import { siteAt } from '../../src/sources/spark-ui/address.ts';
 import type { Fetch } from '../../src/sources/spark-ui/http.ts';
 import { readList } from '../../src/sources/spark-ui/rest/answers.ts';
+import { toStage } from '../../src/sources/spark-ui/rest/convert.ts';
+import { StageJson } from '../../src/sources/spark-ui/rest/schemas.ts';
 import { SparkUiSource } from '../../src/sources/spark-ui/source.ts';
 import { collect } from '../../src/workflows/collect.ts';
 
@@ -128,7 +130,7 @@ export async function compare(log: EventLog, origin: string, path: string, get: 
     `${origin}/api/v1/applications/${path}/stages?status=active&status=complete&status=failed`,
     {},
   );
-  const theirStages = readList({ kind: 'stages', body: await answer.text(), what: 'the stages', live: false });
+  const theirStages = await readList(await answer.text(), 'the stages', StageJson, (json) => toStage(json, false));
   const [ours, theirs] = [await surveyed(fromLog), await surveyed(fromServer)];
   const differences = new Differences();
 

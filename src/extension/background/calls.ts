@@ -2,7 +2,6 @@
 
 import type { Run } from '../../analysis/compare/run.ts';
 import type { Pin } from '../../formats/pins.ts';
-import { messageOf } from '../../lib/errors.ts';
 import type { Verdict } from '../../model/finding.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
 import type { Cause } from '../../model/stage-report.ts';
@@ -35,16 +34,8 @@ export interface Request {
   args: unknown[];
 }
 
+/** An error travels as its message, which `call` throws again. */
 export type Reply = { value: unknown } | { error: string };
-
-/** An error travels as its message, which `answerTo` throws again. */
-export async function replyWith(work: () => unknown): Promise<Reply> {
-  try {
-    return { value: await work() };
-  } catch (error) {
-    return { error: messageOf(error) };
-  }
-}
 
 /** Just after an install or an update, the worker takes a moment to start listening. */
 const PATIENCE_MS = [100, 200, 400, 800, 1600];
@@ -62,17 +53,12 @@ export async function patiently<T>(send: () => Promise<T | undefined>, waitsMs =
 }
 
 /** Asks until the worker answers, and throws what it threw. */
-export async function answerTo(send: () => Promise<Reply | undefined>): Promise<unknown> {
-  const reply = await patiently(send);
-  if (!reply) throw new Error('Stagelight was updated or turned off: reload the page.');
-  if ('error' in reply) throw new Error(reply.error);
-  return reply.value;
-}
-
 export async function call<Name extends keyof Calls>(
   name: Name,
   ...args: Parameters<Calls[Name]>
 ): Promise<Awaited<ReturnType<Calls[Name]>>> {
-  const value = await answerTo(() => browser.runtime.sendMessage<Request, Reply | undefined>({ name, args }));
-  return value as Awaited<ReturnType<Calls[Name]>>;
+  const reply = await patiently(() => browser.runtime.sendMessage<Request, Reply | undefined>({ name, args }));
+  if (!reply) throw new Error('Stagelight was updated or turned off: reload the page.');
+  if ('error' in reply) throw new Error(reply.error);
+  return reply.value as Awaited<ReturnType<Calls[Name]>>;
 }

@@ -1,13 +1,12 @@
 import type { Runtime } from 'webextension-polyfill';
 import { observe } from '../../analysis/triage/history.ts';
+import { messageOf } from '../../lib/errors.ts';
 import { stageKey } from '../../model/stage.ts';
 import type { HeartbeatsByTask } from '../../model/triage.ts';
 import { browser } from '../browser.ts';
 import { addPins, deletePin, pinRun } from '../storage/pins.ts';
 import { recentStore } from '../storage/recent.ts';
-import type { KeptCauses } from './calls.ts';
-import { type Calls, type Reply, type Request, replyWith } from './calls.ts';
-import { serveLongList } from './long-lists.ts';
+import type { Calls, KeptCauses, Reply, Request } from './calls.ts';
 import { showOnToolbar } from './toolbar.ts';
 
 /** What was seen of running stages is kept here, so that it survives a reload of their page. */
@@ -30,13 +29,18 @@ const handlersFor = (sender: Runtime.MessageSender): Calls => ({
   deletePin,
 });
 
-browser.runtime.onMessage.addListener((message: unknown, sender: Runtime.MessageSender): Promise<Reply> => {
+browser.runtime.onMessage.addListener(async (message: unknown, sender: Runtime.MessageSender): Promise<Reply> => {
   const { name, args } = message as Request;
-  return replyWith(() => {
+  try {
     // Messages travel as JSON, which turns a missing argument into null.
-    const given = args.map((arg) => arg ?? undefined);
-    return Reflect.apply(handlersFor(sender)[name], undefined, given);
-  });
+    return {
+      value: await Reflect.apply(
+        handlersFor(sender)[name],
+        undefined,
+        args.map((arg) => arg ?? undefined),
+      ),
+    };
+  } catch (error) {
+    return { error: messageOf(error) };
+  }
 });
-
-browser.runtime.onConnect.addListener(serveLongList);

@@ -1,6 +1,5 @@
 import type { Address } from '../../sources/spark-ui/address.ts';
 import { SparkUiSource } from '../../sources/spark-ui/source.ts';
-import { readInWorker } from '../background/long-lists.ts';
 
 export interface Connection extends Address {
   source: SparkUiSource;
@@ -16,7 +15,6 @@ export function connect(address: Address): Connection {
     fetch: (url, init) => fetch(url, init),
     parseHtml,
     signal: lifetime.signal,
-    readLargeList: readInWorker,
   });
   return { ...address, source, lifetime };
 }

@@ -7,18 +7,11 @@ declare const chrome: {
   storage: { local: { get(keys: string[]): Promise<Record<string, unknown>> } };
 };
 
-/**
- * The script and the user's settings are both needed before any request, so they are fetched side by side.
- * The browser sets up each of its APIs on first use, which is too slow to add to the task that parses the page.
- */
+/** The script and the user's settings are both needed before any request, so they are fetched side by side. */
 async function load(): Promise<void> {
-  await scheduler.yield();
   const main: Promise<typeof import('./main.ts')> = import(chrome.runtime.getURL('main.js'));
-  await scheduler.yield();
-  const stored = chrome.storage.local.get([SETTINGS_KEY, LAYOUT_KEY]);
-  const { startOnce } = await main;
-  await scheduler.yield();
-  startOnce(await stored);
+  const stored = await chrome.storage.local.get([SETTINGS_KEY, LAYOUT_KEY]);
+  (await main).startOnce(stored);
 }
 
 let loading: Promise<void> | undefined;

@@ -29,7 +29,6 @@ import { readQueryPage } from './pages/query-page.ts';
 import type { StageTables } from './pages/stage-list.ts';
 import { readStageCounts, readStageRows } from './pages/stage-list.ts';
 import { readStagePage } from './pages/stage-page.ts';
-import type { ListReader } from './rest/answers.ts';
 import type { TaskQuery } from './rest/api.ts';
 import { type FirstTasks, type Identity, MAX_PLAN_BYTES, SparkApi } from './rest/api.ts';
 
@@ -38,8 +37,6 @@ export interface Runtime {
   fetch: Fetch;
   parseHtml(html: string): Document;
   signal: AbortSignal;
-  /** Reads a long list off the main thread, where there is one to spare. */
-  readLargeList?: ListReader;
 }
 
 const MAX_PAGE_BYTES = 4 * MIB;
@@ -142,7 +139,6 @@ export class UiReader {
           client: this.client,
           site: this.site,
           secretNames: () => this.tracked().secretNames(),
-          readLargeList: this.runtime.readLargeList,
         },
         firstTasks,
       );

@@ -1,6 +1,5 @@
 // Gathers the evidence on one stage: from REST where it answers, and from Spark's pages for the rest.
 
-import { breathe } from '../../lib/breathe.ts';
 import type { Application } from '../../model/application.ts';
 import { isSparksOwn } from '../../model/call-site.ts';
 import { Config } from '../../model/config.ts';
@@ -96,7 +95,7 @@ export const stageFromRest = (reader: UiReader, ref: StageRef): Promise<Stage | 
 /** Asks for what a stage's examination will want first. */
 export async function prefetchStage(reader: UiReader, ref: StageRef): Promise<void> {
   // A first estimate needs the tasks and the settings, so the rest queues behind them.
-  const afterThose = reader.api([ref, SLOWEST]).then(breathe);
+  const afterThose = reader.api([ref, SLOWEST]);
   await Promise.allSettled([
     slowestTasks(reader, ref),
     reader.settings(),

@@ -2,20 +2,29 @@
 // the server keeps computing those after the client has given up.
 
 import * as z from 'zod/mini';
-import { messageOf } from '../../../lib/errors.ts';
 import { MIB } from '../../../lib/units.ts';
 import type { Executor, Job, SparkSettings } from '../../../model/application.ts';
 import type { Query } from '../../../model/query.ts';
 import type { Thread } from '../../../model/snapshot.ts';
 import type { Spread, Stage, StageRef, Task } from '../../../model/stage.ts';
 import { clean } from '../../clean.ts';
+import { shufflesIn } from '../../plan/shuffles.ts';
 import { type Site, withWorkspace } from '../address.ts';
 import type { Client } from '../client.ts';
 import { type Ask, SparkError } from '../http.ts';
-import type { ListItems, ListReader } from './answers.ts';
 import { readJson, readList } from './answers.ts';
-import { toJob, toSpread, toStage } from './convert.ts';
-import { ApplicationJson, EnvironmentJson, JobJson, StageJson, SummaryJson } from './schemas.ts';
+import { toExecutor, toJob, toQuery, toSpread, toStage, toTask } from './convert.ts';
+import {
+  ApplicationJson,
+  EnvironmentJson,
+  ExecutionJson,
+  ExecutorJson,
+  JobJson,
+  StageJson,
+  SummaryJson,
+  TaskJson,
+} from './schemas.ts';
+import { fromThreadDump, ThreadDumpJson } from './threads.ts';
 
 /** The same as Spark's own stage page asks for, so that both share the server's cache. */
 const QUANTILES = '0,0.25,0.5,0.75,1.0';
@@ -28,11 +37,12 @@ export interface ApiConnection {
   site: Site;
   /** Waits for the settings, which say what else the application calls secret. */
   secretNames(): Promise<string | undefined>;
-  readLargeList?: ListReader;
 }
 
-/** Reading a list longer than this would hold up the page. */
-const LARGE_CHARS = MIB / 4;
+const toShuffles = ({ id, planDescription }: z.infer<typeof ExecutionJson>): NonNullable<Query['earlier']>[number] => ({
+  id,
+  shuffles: shufflesIn(planDescription ?? ''),
+});
 
 const getJson = async <T>(client: Client, ask: Ask, schema: z.ZodMiniType<T>): Promise<T> =>
   readJson(await client.text(ask), ask.what, schema);
@@ -151,23 +161,20 @@ export class SparkApi {
     return getJson(this.connection.client, this.ask(path, what, options), schema);
   }
 
-  private async list<Kind extends keyof ListItems>(
-    kind: Kind,
+  private async list<Json, T>(
+    schema: z.ZodMiniType<Json>,
+    convert: (json: Json, live: boolean) => T,
     path: string,
     what: string,
     options?: Options,
-  ): Promise<ListItems[Kind][]> {
-    const { client, readLargeList } = this.connection;
+  ): Promise<T[]> {
+    const { client } = this.connection;
     const ask = this.ask(path, what, options);
     const asked = this.askedAhead.get(ask.url) ?? client.text(ask);
     this.askedAhead.delete(ask.url);
     const body = await asked;
     const secretNames = await this.connection.secretNames();
-    const answer = { kind, body, what, secretNames, live: this.identity.live };
-    if (!readLargeList || body.length < LARGE_CHARS) return readList(answer);
-    return readLargeList(answer).catch((error) => {
-      throw new SparkError('unreadable', messageOf(error));
-    });
+    return readList(body, what, schema, (json) => clean(convert(json, this.identity.live), secretNames));
   }
 
   private async cleaned<T>(reading: Promise<T>): Promise<T> {
@@ -180,11 +187,11 @@ export class SparkApi {
   }
 
   executors(): Promise<Executor[]> {
-    return this.list('executors', 'allexecutors', 'the executors');
+    return this.list(ExecutorJson, toExecutor, 'allexecutors', 'the executors');
   }
 
   jobs(): Promise<Job[]> {
-    return this.list('jobs', 'jobs', 'the list of jobs', { scans: true });
+    return this.list(JobJson, toJob, 'jobs', 'the list of jobs', { scans: true });
   }
 
   job(id: number): Promise<Job> {
@@ -194,7 +201,7 @@ export class SparkApi {
   /** Nothing from a server older than Spark 3.1. */
   queries(most: number): Promise<Query[] | undefined> {
     const path = `sql?details=false&planDescription=false&length=${most}`;
-    return this.list('queries', path, 'the list of queries', { scans: true }).catch((error) =>
+    return this.list(ExecutionJson, toQuery, path, 'the list of queries', { scans: true }).catch((error) =>
       error instanceof SparkError && error.trouble === 'missing' ? undefined : Promise.reject(error),
     );
   }
@@ -202,7 +209,8 @@ export class SparkApi {
   /** 3.4 kB a stage: ask only when the count is known to be modest. */
   stages(...statuses: ('active' | 'complete' | 'failed')[]): Promise<Stage[]> {
     return this.list(
-      'stages',
+      StageJson,
+      toStage,
       `stages?${statuses.map((status) => `status=${status}`).join('&')}`,
       'the list of stages',
       { scans: true },
@@ -216,7 +224,7 @@ export class SparkApi {
 
   /** Every attempt at one stage. */
   attempts(id: number): Promise<Stage[]> {
-    return this.list('stages', `stages/${id}?details=false`, 'the stage');
+    return this.list(StageJson, toStage, `stages/${id}?details=false`, 'the stage');
   }
 
   /** The application that answers at this address now. */
@@ -234,19 +242,21 @@ export class SparkApi {
 
   /** Spark 3.0 and older ignore `status`, so callers filter again. */
   tasks(stage: StageRef, query: TaskQuery): Promise<Task[]> {
-    return this.list('tasks', ...tasksRequest(stage, query));
+    return this.list(TaskJson, toTask, ...tasksRequest(stage, query));
   }
 
   async threads(executorId: string): Promise<Thread[]> {
     if (!/^\w+$/.test(executorId)) throw new SparkError('unreadable', 'The executor’s id is not one that Spark gives.');
-    return this.list('threads', `executors/${executorId}/threads`, 'the thread dump');
+    return this.list(ThreadDumpJson, fromThreadDump, `executors/${executorId}/threads`, 'the thread dump');
   }
 
   /** Unknown when Spark has dropped old executions: the offset then no longer matches the id. */
   async earlierQueries(id: number): Promise<Query['earlier']> {
     const offset = Math.max(0, id - EARLIER_QUERIES);
     const path = `sql?details=false&planDescription=true&offset=${offset}&length=${id - offset}`;
-    const queries = id ? await this.list('shuffles', path, 'the earlier queries', { maxBytes: MAX_PLAN_BYTES }) : [];
+    const queries = id
+      ? await this.list(ExecutionJson, toShuffles, path, 'the earlier queries', { maxBytes: MAX_PLAN_BYTES })
+      : [];
     const earlier = queries.filter((query) => query.id < id);
     return id && !earlier.length ? undefined : earlier;
   }
