@@ -80,6 +80,10 @@ export function sparkEnvironment({ home, python, javaHome }: SparkInstall): Node
     ...process.env,
     ...(javaHome && { JAVA_HOME: javaHome }),
     SPARK_HOME: home,
+    // Without it, `local-cluster` looks for a source tree to tell which Scala this is.
+    SPARK_SCALA_VERSION: readdirSync(join(home, 'jars'))
+      .map((jar) => /^spark-core_([\d.]+)-/.exec(jar)?.[1])
+      .find(Boolean),
     SPARK_LOCAL_IP: '127.0.0.1',
     SPARK_LOCAL_HOSTNAME: 'localhost',
     PYSPARK_PYTHON: python,

@@ -1,5 +1,4 @@
 """A Spark with two real executors, on which incidents start as their names arrive on its input."""
-import glob
 import os
 import socket
 import subprocess
@@ -18,9 +17,7 @@ javac = os.path.join(os.environ["JAVA_HOME"], "bin", "javac") if "JAVA_HOME" in 
 jars = os.path.join(os.environ["SPARK_HOME"], "jars")
 sources = [os.path.join(os.path.dirname(__file__), name) for name in ["Incidents.java", "../prove/SlowRenames.java"]]
 subprocess.run([javac, "-proc:none", "-cp", os.path.join(jars, "*"), "-d", here, *sources], check=True)
-[core_jar] = glob.glob(os.path.join(jars, "spark-core_*.jar"))
-scala_version = os.path.basename(core_jar).split("_")[1].split("-")[0]
-os.environ.update(SPARK_SCALA_VERSION=scala_version, SPARK_WORKER_DIR=os.path.join(here, "work"))
+os.environ["SPARK_WORKER_DIR"] = os.path.join(here, "work")
 spark = start(
     "Incidents",
     "local-cluster[2,{},1024]".format(CORES // 2),

@@ -29,6 +29,7 @@ Usage
       --tolerance PERCENT    Allow this much in place of 20%.
       --header "NAME: VALUE" Send this header, to log in. Repeatable. The URL may also hold a
                              name and a password.
+      --query ID             Also print that query's profile: its plan, with rows and time.
       --html FILE            Also write the panel as one page, to attach to a ticket.
   stagelight watch URL     Triage a running application until it ends.
       --json                 One JSON object a line, whenever the state changes.
@@ -62,6 +63,7 @@ const OPTIONS = {
   tolerance: { type: 'string' },
   header: { type: 'string', multiple: true },
   html: { type: 'string' },
+  query: { type: 'string' },
   threads: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
@@ -89,11 +91,11 @@ async function run(): Promise<number> {
     positionals: [first, ...rest],
   } = parse();
   const { help, version, recorded = false, json = false, threads = false, 'fail-on': failOn, settings } = values;
-  const { html, pin, baseline, tolerance, header: headers } = values;
+  const { html, query, pin, baseline, tolerance, header: headers } = values;
   if (help) return print(HELP);
   if (version) return print(VERSION);
-  if (first !== 'report' && (html ?? pin ?? baseline ?? tolerance) !== undefined)
-    throw misuse('--html, --pin, --baseline and --tolerance go with report.');
+  if (first !== 'report' && (query ?? html ?? pin ?? baseline ?? tolerance) !== undefined)
+    throw misuse('--query, --html, --pin, --baseline and --tolerance go with report.');
   if (first === 'watch') {
     const [address] = rest;
     if (address === undefined || rest.length > 1 || recorded) throw misuse('watch takes one address.');
@@ -105,11 +107,13 @@ async function run(): Promise<number> {
     if (address === undefined || rest.length > 1 || recorded) throw misuse('report takes one address or path.');
     if (failOn !== undefined && failOn !== 'warning' && failOn !== 'critical' && failOn !== 'regression')
       throw misuse('--fail-on takes warning or critical, or regression with --baseline.');
+    if (query !== undefined && !/^\d{1,9}$/.test(query)) throw misuse('--query takes a query’s number, such as 3.');
     return (await import('./report.ts')).report(address, {
       json,
       failOn,
       settings,
       html,
+      query: query === undefined ? undefined : Number(query),
       pin,
       baseline,
       tolerance,

@@ -28,6 +28,8 @@ export interface ReportOptions extends BaselineOptions {
   settings?: string;
   /** Where to write the panel as a page. */
   html?: string;
+  /** The query to profile. */
+  query?: number;
 }
 
 function waitForHeartbeats(ms: number): Promise<void> {
@@ -40,9 +42,11 @@ async function examine(
   source: Source,
   policy: Policy,
   longest = false,
+  queryId?: number,
 ): Promise<{ collector: Collector; report: Report }> {
   const collector = await collect(source, { kind: 'application' }, () => sleep(REST_MS));
   if (longest) await collector.examineLongest();
+  if (queryId !== undefined) await collector.examineQuery(queryId);
   const running = await triageNow(
     { source, limits: policy.limits, clock: Date.now },
     collector.evidence,
@@ -61,11 +65,16 @@ async function reportOnOne(
   baseline?: Baseline,
 ): Promise<number> {
   const { json, failOn, html } = options;
-  const { collector, report } = await examine(source, policy, Boolean(baseline ?? html));
+  const { collector, report } = await examine(source, policy, Boolean(baseline ?? html), options.query);
   if (html !== undefined) await (await import('./save-html.ts')).saveHtml(html, report);
   const run = baseline && runOf(collector.evidence, policy);
   const compared = run && baseline.compare(run, report.verdict !== 'unknown' && report.complete);
-  await written(exportText(report, json ? 'json' : 'md', compared));
+  await written(
+    exportText(report, json ? 'json' : 'md', {
+      compared,
+      query: report.queries.find(({ id }) => id === options.query),
+    }),
+  );
   const code = compared && failOn === 'regression' ? regressionCode(compared) : codeFor(report, options);
   return run ? baseline.pin(run, { code, compared, partlyRead: collector.hasFailures }) : code;
 }
@@ -81,8 +90,10 @@ export async function report(target: string, options: ReportOptions): Promise<nu
   if (path !== undefined && headers) throw new UserError('--header goes with an address, not with a file.');
   const opened = path === undefined ? undefined : await (await import('./read-logs.ts')).openLogs(path);
   if (opened && opened.logs.length > 1) {
-    if (html !== undefined || baseline)
-      throw new UserError(`--html, --pin and --baseline take one log, and ${path} holds ${opened.logs.length}.`);
+    if (html !== undefined || baseline || options.query !== undefined)
+      throw new UserError(
+        `--query, --html, --pin and --baseline take one log, and ${path} holds ${opened.logs.length}.`,
+      );
     const reportOn = async (source: Source): Promise<Report> => (await examine(source, policy)).report;
     return reportOnMany(opened, reportOn, {
       json,

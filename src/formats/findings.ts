@@ -4,6 +4,7 @@ import * as z from 'zod/mini';
 import type { Report } from '../analysis/report/judge.ts';
 import { leadingTriage } from '../analysis/report/summary.ts';
 import { PARTS } from '../analysis/time/parts.ts';
+import type { QueryLine } from '../analysis/work/profile.ts';
 import { formatCount, plural } from '../lib/units.ts';
 import { LANGUAGES } from '../model/finding.ts';
 import { stageKey } from '../model/stage.ts';
@@ -61,6 +62,41 @@ export const Findings = z.object({
   time: z.optional(z.partialRecord(z.enum(PARTS), z.number())),
   /** The longest first. */
   steps: z.optional(z.array(z.object({ name: z.string(), ms: z.number(), stage: z.optional(z.string()) }))),
+  /** What the task time went into, the largest first. They add up to it. */
+  work: z.optional(z.array(z.object({ name: z.string(), taskMs: z.number(), stage: z.optional(z.string()) }))),
+  /** The settings of every alarm's first fix. */
+  conf: z.optional(z.record(z.string(), z.string())),
+  /** What failed, then the longest. */
+  queries: z.optional(
+    z.array(
+      z.object({
+        id: z.number(),
+        text: z.optional(z.string()),
+        callSite: z.optional(z.string()),
+        tables: z.optional(z.string()),
+        error: z.optional(z.string()),
+        durationMs: z.optional(z.number()),
+        taskMs: z.number(),
+      }),
+    ),
+  ),
+  /** Only with `report --query`. The root comes first. */
+  operators: z.optional(
+    z.array(
+      z.object({
+        id: z.number(),
+        name: z.string(),
+        detail: z.optional(z.string()),
+        stage: z.optional(z.string()),
+        rowsIn: z.optional(z.number()),
+        rows: z.optional(z.number()),
+        bytes: z.optional(z.number()),
+        spillBytes: z.optional(z.number()),
+        /** Only where Spark measured this operator's own time. */
+        ms: z.optional(z.number()),
+      }),
+    ),
+  ),
   /** The triage of what is going on, the worst first. Absent where nothing is. */
   running: z.optional(z.array(Running)),
   /** Only with `report --baseline`. */
@@ -83,14 +119,14 @@ const exported = ({ stage, queryId, symptoms, stakeMs, ...cause }: Cause): z.inf
   ...cause,
   stage: stage && stageKey(stage),
   stageName: stage && (stage.title ?? stage.callSite ?? stage.name),
-  callSite: stage?.callSite,
+  callSite: stage?.callSite ?? cause.callSite,
   query: queryId,
   fixes: [...cause.fixes, ...(cause.diagnostics ?? []).map((fix) => ({ ...fix, diagnostic: true as const }))],
   symptoms: symptoms.map(({ id }) => id),
   stakeMs: Math.round(stakeMs),
 });
 
-export function findingsOf(report: Report): Findings {
+export function findingsOf(report: Report, query?: QueryLine): Findings {
   const reports = [...report.alarms, ...report.quiet];
   const findings = reports.flatMap(({ stage, findings: own }) =>
     own.map((finding) => exported({ ...finding, subject: 'stage', stage })),
@@ -107,6 +143,11 @@ export function findingsOf(report: Report): Findings {
     scope: report.scope + reports.map(stillRunning).join(''),
     findings,
     causes: report.causes.map(exported),
+    operators:
+      query &&
+      (query.profile ?? []).flatMap(({ stages: [stage], operators }) =>
+        operators.map(({ ms, ...operator }) => ({ ...operator, stage, ms: ms && Math.round(ms) })),
+      ),
     time: report.timeline?.parts,
     steps: report.timeline?.steps,
   });

@@ -48,3 +48,10 @@ export const maxBy = <T>(items: T[], amount: (item: T) => number): T | undefined
 
 export const sumBy = <T>(items: T[], amount: (item: T) => number | undefined): number =>
   items.reduce((total, item) => total + (amount(item) ?? 0), 0);
+
+/** FNV-1a: tells texts apart, and no more. */
+export function hashOf(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at += 1) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash >>> 0;
+}

@@ -6,9 +6,11 @@ import type { Stage } from './stage.ts';
 export const isSparksOwn = (callSite: string): boolean =>
   /^(\$anonfun\$\w*withThreadLocalCaptured|run at ThreadPoolExecutor)/.test(callSite);
 
-/** PySpark gives most calls no line: the place is then the JVM's reflection. */
+/** PySpark gives most calls no line: the place is then the JVM's reflection. Where it has one, the file's folder is left out. */
 export const readable = (callSite: string): string =>
-  callSite.replace(/ at (?:<unknown>|\w*MethodAccessor\w*\.java):\d+$/, '()');
+  callSite
+    .replace(/ at (?:<unknown>|\w*MethodAccessor\w*\.java):\d+$/, '()')
+    .replace(/^(\S+ at ).*[/\\](?=[^/\\]+:\d+$)/, '$1');
 
 /** A stream writes its id and the batch's number into the description of all that it runs. */
 export function batchOf(description = ''): { stream: string; runId: string; name?: string; batch: number } | undefined {
@@ -26,3 +28,14 @@ export const mayInferSchema = ({ name, totals }: Stage): boolean =>
   Boolean(totals.inputRecords) &&
   !totals.shuffleWriteBytes &&
   !totals.outputBytes;
+
+const LIBRARIES: [name: string, frame: RegExp][] = [
+  ['MLlib', /^org\.apache\.spark\.(ml|mllib)\./m],
+  ['GraphX', /^org\.(apache\.spark\.graphx|graphframes)\./m],
+  ['XGBoost', /^ml\.dmlc\./m],
+  ['SynapseML', /^com\.microsoft\.(azure\.synapse\.ml|ml\.spark)\./m],
+];
+
+/** From a stage's long call site, which is the stack of the call. */
+export const libraryOf = (stack: string | null | undefined): string | undefined =>
+  LIBRARIES.find(([, frame]) => frame.test(stack ?? ''))?.[0];

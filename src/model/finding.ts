@@ -33,6 +33,8 @@ export interface Range {
 /** The time that the fix would save. With no range, `assumption` says why no honest estimate exists. */
 export interface Saving {
   range?: Range;
+  /** True when the same work is only spread more evenly, which saves nothing while other stages fill the cores. */
+  spreads?: boolean;
   assumption: string;
 }
 
@@ -54,6 +56,12 @@ export interface Diagnosis {
   diagnostics?: Fix[];
   /** The plan operators at fault. */
   nodeIds?: number[];
+  /** Set when its severity is not a matter of this run's time, but of failures, money, later readers or doubt. */
+  isFirm?: boolean;
+  /** Set when it could fail the job, which is a warning in any stage that matters. */
+  isRisk?: boolean;
+  /** What it is about, where findings in different stages can have one cause: a table, a function, an error. */
+  about?: string;
   /** Set when work failed, which ranks above any cost. */
   failed?: boolean;
   /** Set when work piles up, which ranks above the costs that make it so. */

@@ -1,6 +1,7 @@
 // A SQL plan as the rules see it. `sources/plan/` reads Spark's text into these types.
 
-import { knownSum } from '../lib/stats.ts';
+import { memoised } from '../lib/memoised.ts';
+import { knownSum, maxBy } from '../lib/stats.ts';
 
 /** A join, grouping or window key. `column` is set when the key is a column, or a cast of one, which a snippet can restate. */
 export interface Key {
@@ -148,6 +149,8 @@ export interface Filter {
   /** Set when all that it does is to drop the nulls of these columns, as Spark does by itself before a join. */
   onlyNotNull?: string[];
   condition?: string;
+  /** Every column that it reads; unset where it holds a subquery or was cut. */
+  columnIds?: number[];
   /** Set when it compares a function of a column with constants, which no reader can skip data by. */
   hidden?: { column: string; term: string };
 }
@@ -207,10 +210,13 @@ export interface PlanNode<Op extends Operator = Operator> {
   name: string;
   op: Op;
   rows?: number;
+  /** Only where Spark timed this operator alone: a scan, a sort, a shuffle, and Python from 4.1. */
+  ownMs?: number;
+  spillBytes?: number;
   codegenId?: number;
   /** True when it can give other rows on a second run, as a limit or `rand()` can. */
   varies?: boolean;
-  /** The stages that Spark names in this operator's metrics, as "3.0". */
+  /** The stages that Spark ties to this operator's metrics, as "3.0". */
   stages: string[];
   /** Left side first. A reused exchange is the child of several nodes. */
   children: PlanNode[];
@@ -220,14 +226,14 @@ export interface PlanNode<Op extends Operator = Operator> {
 export type PlanEntry = Omit<PlanNode, 'children'> & { childIds: number[] };
 
 /** Links the entries into a tree. The first is its root. */
-export function linkPlan(entries: PlanEntry[]): PlanNode | undefined {
+export const linkPlan = memoised((entries: PlanEntry[]): PlanNode | undefined => {
   const nodes = new Map(
     entries.map(({ childIds, ...node }): [number, PlanNode] => [node.id, { ...node, children: [] }]),
   );
   for (const { id, childIds } of entries)
     nodes.get(id)?.children.push(...childIds.flatMap((child) => nodes.get(child) ?? []));
   return nodes.values().next().value;
-}
+});
 
 export type NodeOf<Kind extends OperatorKind> = PlanNode<Extract<Operator, { kind: Kind }>>;
 
@@ -253,6 +259,47 @@ export function walk(root: PlanNode, stop: (node: PlanNode) => boolean = () => f
   return [...seen];
 }
 
+/** A value that follows from those of a node's children, worked out once for each node. A plan can be too deep for recursion. */
+export function bottomUp<T>(combine: (node: PlanNode, beneath: T[]) => T): (node: PlanNode) => T {
+  const values = new WeakMap<PlanNode, T>();
+  return (top) => {
+    const pending = values.has(top) ? [] : [top];
+    const entered = new Set<PlanNode>();
+    for (let node = pending.at(-1); node; node = pending.at(-1)) {
+      if (entered.has(node) || values.has(node)) {
+        if (!values.has(node))
+          values.set(
+            node,
+            combine(
+              node,
+              node.children.map((child) => values.get(child) as T),
+            ),
+          );
+        pending.pop();
+      } else pending.push(...node.children);
+      entered.add(node);
+    }
+    return values.get(top) as T;
+  };
+}
+
+export const isSubquery = (node: PlanNode | undefined): boolean => node?.op.kind === 'boundary' && !node.op.broadcast;
+
+/** The children whose rows it gets. */
+export const inputsOf = ({ children }: PlanNode): PlanNode[] => children.filter((child) => !isSubquery(child));
+
+/** The input whose rows flow on: the side that a join keeps, or else the one that is not broadcast, or has more rows. */
+export function streamedSide(node: PlanNode): PlanNode | undefined {
+  const [{ op }, inputs] = [node, inputsOf(node)];
+  const type = op.kind === 'join' || op.kind === 'loop-join' ? op.type : 'inner';
+  if (inputs.length < 2 || type.startsWith('left')) return inputs[0];
+  if (type === 'right') return inputs[1];
+  return maxBy(inputs, (input) => (input.op.kind === 'boundary' ? -1 : (rowsOut(input) ?? 0)));
+}
+
+export const joinedSide = (join: PlanNode): PlanNode | undefined =>
+  inputsOf(join).find((input) => input !== streamedSide(join));
+
 export type ColumnKey = Key & { column: string };
 
 /** These keys, if each is a column or a cast of one. */
@@ -271,11 +318,13 @@ export function tableName({ table, path }: Scan): string | undefined {
 }
 
 /** The rows that a node puts out: its own count, or that of the nearest operator beneath it that has one. */
-export function rowsOut(node: PlanNode | undefined): number | undefined {
-  const countOf = ({ rows, op }: PlanNode): number | undefined => (op.kind === 'exchange' ? op.writtenRows : rows);
-  const counted = node ? walk(node, (one) => countOf(one) !== undefined) : [];
-  return knownSum(...counted.map(countOf));
-}
+export const rowsOut = (node: PlanNode | undefined): number | undefined => node && countedRows(node);
+
+const countedRows = bottomUp<number | undefined>(
+  ({ op, rows, children }, beneath) =>
+    (op.kind === 'exchange' ? op.writtenRows : rows) ??
+    knownSum(...beneath.filter((_, at) => !isSubquery(children[at]))),
+);
 
 /** The same for a sentence, where the first of several paths will do. */
 export const tableLabel = (scan: Scan): string | undefined =>

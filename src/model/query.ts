@@ -18,6 +18,8 @@ export interface Query {
   /** Values that code set at run time; absent where this Spark does not show them. */
   settings?: SparkSettings;
   plan?: PlanEntry[];
+  /** True when the user asked for its profile. */
+  asked?: boolean;
   /** Why there is no plan. */
   gap?: Gap;
   /** What each of the queries just before this one shuffled. */

@@ -3,7 +3,7 @@
 import type { Check, Finding, Subject, Verdict } from './finding.ts';
 import type { Gap } from './gap.ts';
 import type { Limits, SizeBand } from './limits.ts';
-import type { Metric, Stage } from './stage.ts';
+import type { Metric, Origin, Stage } from './stage.ts';
 import { stageKey } from './stage.ts';
 
 export interface RuleCheck extends Check {
@@ -64,6 +64,7 @@ export interface WhatIf {
 export interface StageTraits {
   /** Operators, tables and keys, in no order. */
   shape: string[];
+  origin: Origin;
   averageBytes?: number;
   /** Max over median. */
   timeSkew?: number;
@@ -108,9 +109,16 @@ export interface WiderReport {
 export interface Cause extends Finding {
   subject: Subject;
   stage?: StageHeader;
+  callSite?: string;
 }
 
 export type StageCause = Cause & Required<Pick<Cause, 'stage'>>;
 
 /** The stages in which a cause took its time. */
 export const stagesIn = ({ stage, covers = [] }: Cause): string[] => [...(stage ? [stageKey(stage)] : []), ...covers];
+
+/** The same with those of its symptoms. */
+export const touchedBy = (cause: Cause): string[] => [
+  ...stagesIn(cause),
+  ...(cause.symptoms as Cause[]).flatMap(touchedBy),
+];

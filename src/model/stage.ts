@@ -63,6 +63,14 @@ export interface TaskCounts {
   killed: number;
 }
 
+export interface Rdd {
+  id: number;
+  /** Those in the same stage. */
+  parentIds: number[];
+  cached: boolean;
+  callSite?: string;
+}
+
 /** What Spark's picture of the stage shows. */
 export interface StageDag {
   /** Operator names in order, without their numbers. */
@@ -76,6 +84,9 @@ export interface StageDag {
   /** Cached data is in the picture, whether this stage filled the cache or read it. */
   cached: boolean;
   coalesced: boolean;
+  /** An RDD's `repartition` gave it its partitions. */
+  repartitioned?: boolean;
+  rdds?: Rdd[];
   /** RDD code that runs in Python or R. */
   otherProcess?: boolean;
   /** All of its tasks must run at once. */
@@ -89,6 +100,8 @@ export interface Stage extends StageRef {
   /** The call site, such as "save at Etl.scala:40". */
   name: string;
   description?: string;
+  /** Set where a library, and not the user's code, made the call. */
+  library?: string;
   failureReason?: string;
   tasks: TaskCounts;
   submittedAt?: number;
@@ -131,3 +144,23 @@ export const merged = (...lists: (Stage[] | undefined)[]): Stage[] => [
 /** A stage that one job ran shows as skipped in the next, so an entry that ran wins; otherwise `listed` does. */
 export const withMoreStages = (listed: Stage[], more: Stage[]): Stage[] =>
   merged(more, listed, more.filter(ran), listed.filter(ran));
+
+/** What set a stage's task count, which decides the knob that can change it. */
+export type Origin =
+  | 'files'
+  | 'buckets'
+  | 'jdbc'
+  | 'kafka'
+  | 'cache'
+  | 'listing'
+  | 'source'
+  | 'shuffle-setting'
+  | 'aqe'
+  | 'repartition'
+  | 'table'
+  | 'coalesce'
+  | 'single'
+  | 'state'
+  | 'rdd-shuffle'
+  | 'rdd-source'
+  | 'unknown';

@@ -1,7 +1,7 @@
 // What a stage does, from the names of its RDDs and of the operations that made them.
 
 import { unique } from '../lib/stats.ts';
-import type { StageDag } from '../model/stage.ts';
+import type { Rdd, StageDag } from '../model/stage.ts';
 
 const SOURCES: [StageDag['source'], RegExp][] = [
   ['aqe-shuffle', /^(AQEShuffleRead|CustomShuffleReader)$/],
@@ -13,15 +13,23 @@ const SOURCES: [StageDag['source'], RegExp][] = [
   ['rdd-files', /HadoopRDD$|^WholeTextFileRDD$/],
 ];
 
-/** Whether any of the stage's RDDs is so marked. */
-interface RddMarks {
-  persists: boolean;
+export interface DrawnRdd extends Rdd {
+  /** It starts with the RDD's class, unless the code has named it. */
+  name: string;
   barrier: boolean;
 }
 
-/** `labels` name the operations. Each of `rddLabels` starts with an RDD's name. */
-export function dagOf(labels: string[], rddLabels: string[], { persists, barrier }: RddMarks): StageDag {
-  const rdds = rddLabels.map((label) => /^\w*/.exec(label)?.[0] ?? '');
+/** `labels` name the operations. */
+export function dagOf(labels: string[], drawn: DrawnRdd[]): StageDag {
+  const kinds = new Map(drawn.map(({ id, name }) => [id, /^\w*/.exec(name)?.[0] ?? '']));
+  const rdds = [...kinds.values()];
+  const narrowed = drawn.filter(({ id }) => kinds.get(id) === 'CoalescedRDD');
+  // `repartition` is a coalesce straight after a shuffle of its own.
+  const isRepartition = ({ parentIds, callSite }: Rdd): boolean =>
+    drawn.some(
+      (parent) =>
+        parentIds.includes(parent.id) && kinds.get(parent.id) === 'ShuffledRDD' && parent.callSite === callSite,
+    );
   const operators = unique(labels.map((label) => label.replace(/ \(\d+\)$/, '').trim()));
   const names = [...operators, ...rdds];
   const sql = names.some((name) =>
@@ -37,10 +45,17 @@ export function dagOf(labels: string[], rddLabels: string[], { persists, barrier
     // A Hive table is read through a Hadoop RDD, yet the code around it is SQL.
     source: source === 'rdd-files' && sql ? 'code' : source,
     sql,
-    cached: operators.includes('InMemoryTableScan') || persists,
-    coalesced: rdds.includes('CoalescedRDD') && !operators.includes('repartition'),
+    cached: operators.includes('InMemoryTableScan') || drawn.some(({ cached }) => cached),
+    coalesced: !narrowed.every(isRepartition),
+    repartitioned: narrowed.some(isRepartition),
+    rdds: drawn.map(({ id, parentIds, cached, callSite }) => ({
+      id,
+      parentIds: parentIds.filter((one) => kinds.has(one)),
+      cached,
+      callSite,
+    })),
     otherProcess: rdds.some((name) => /^(PythonRDD|RRDD|\w+RRDD)$/.test(name)),
-    barrier,
+    barrier: drawn.some(({ barrier }) => barrier),
     stateful: rdds.some((name) => name.includes('StateStore')),
   };
 }

@@ -22,7 +22,7 @@ export async function surroundingsOf(
   mostPlans: () => number = () => LATER_QUERIES,
 ): Promise<Pick<StageEvidence, 'later' | 'jobsBeside'>> {
   const { status, precision, wallMs = 0, completedAt = 0, totals } = stage;
-  if (status !== 'complete' || precision !== 'exact' || wallMs < NOTICEABLE_MS) return {};
+  if (status !== 'complete' || precision !== 'exact' || wallMs < NOTICEABLE_MS / 2) return {};
   if (!query && mayInferSchema(stage)) {
     const later = (await lookups.queries())?.filter(({ submittedAt = 0 }) => submittedAt >= completedAt);
     const first = later?.slice(0, Math.min(LATER_QUERIES, mostPlans())) ?? [];

@@ -119,7 +119,11 @@ export function CauseLine({ cause, open }: { cause: Cause; open: boolean }): VNo
       what={
         <>
           <b>{queryId === undefined ? 'The application' : `Query ${queryId}`}</b>{' '}
-          <span class="muted">{ids.length > 0 && `${ids.length > 1 ? 'stages' : 'stage'} ${listOf(ids, 6)}`}</span>
+          <span class="muted">
+            {[ids.length > 0 && `${ids.length > 1 ? 'stages' : 'stage'} ${listOf(ids, 6)}`, cause.callSite]
+              .filter(Boolean)
+              .join('; ')}
+          </span>
         </>
       }
       headline={cause.headline}

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useCallback, useRef } from 'preact/hooks';
+import { atLaunch } from '../analysis/fixes/code/snippets.ts';
 import { alarmsByStage } from '../analysis/report/causes.ts';
 import type { Report } from '../analysis/report/judge.ts';
 import { leadingTriage } from '../analysis/report/summary.ts';
@@ -11,10 +12,14 @@ import { stageKey } from '../model/stage.ts';
 import type { Cause, StageReport } from '../model/stage-report.ts';
 import { Lines } from './finding-view.tsx';
 import { CauseLine, StageLine, StepLine } from './list-lines.tsx';
+import { ProfileView } from './profile-view.tsx';
+import { QueryList } from './query-list.tsx';
+import { SnippetTabs } from './snippet-tabs.tsx';
 import { StageView } from './stage-view.tsx';
 import { TimelineView } from './timeline.tsx';
 import type { View } from './view.ts';
 import { causeAnchor, useHost } from './view.ts';
+import { WorkView } from './work-view.tsx';
 
 const OTHERS_SHOWN = 6;
 
@@ -52,7 +57,7 @@ export function StagePage({ report: { stage, causes, running } }: { report: Repo
 }
 
 export function CauseList({ report, picked, hasMore, state }: View & { report: Report }): VNode {
-  const { examineMore, pictured } = useHost();
+  const { examineMore, pictured, urlOf } = useHost();
   const scope = useRef<HTMLParagraphElement>(null);
   // The button goes once all is read, and would take the keyboard's place on the page with it.
   const keepFocus = useCallback(
@@ -61,12 +66,12 @@ export function CauseList({ report, picked, hasMore, state }: View & { report: R
     },
     [],
   );
-  const [loading, expandFirst] = [state === 'loading', report.about.kind === 'query'];
+  const [loading, isQuery] = [state === 'loading', report.about.kind === 'query'];
   // A running stage has taken the panel's first line, so the list needs its own.
   const headed = leadingTriage(report) !== undefined;
   const [lines, others] = [linesOf(report), othersOf(report, picked)];
   const notes = report.causes.filter((cause) => !cause.stage && !isAlarm(cause));
-  const worked = expandFirst
+  const worked = isQuery
     ? unique(
         [...report.alarms, ...report.quiet].flatMap(({ checks }) =>
           checks.flatMap((check) => (check.worked ? check.reason : [])),
@@ -80,17 +85,27 @@ export function CauseList({ report, picked, hasMore, state }: View & { report: R
         <p class="subhead">{lines.length ? report.finished.headline : timeline?.sentence}</p>
       )}
       {timeline && <TimelineView timeline={timeline} causes={report.causes} />}
+      {timeline && !lines.length && <WorkView work={report.work} />}
       {lines.map((line, at) =>
         'checks' in line ? (
-          <StageLine key={stageKey(line.stage)} report={line} open={expandFirst && at === 0} />
+          <StageLine key={stageKey(line.stage)} report={line} open={at === 0 && !headed} />
         ) : (
-          <CauseLine key={causeAnchor(line)} cause={line} open={(expandFirst || Boolean(line.failed)) && at === 0} />
+          <CauseLine key={causeAnchor(line)} cause={line} open={at === 0 && !headed} />
         ),
       )}
+      {lines.length > 1 && Object.keys(report.conf).length > 0 && (
+        <div class="plan-settings" data-conf>
+          <b>The settings of all these steps</b>
+          <SnippetTabs snippets={atLaunch(report.conf).snippets} title="all the steps" />
+        </div>
+      )}
+      {timeline && lines.length > 0 && <WorkView work={report.work} />}
+      {isQuery && !loading && report.queries[0] && <ProfileView query={report.queries[0]} causes={report.causes} />}
+      {!urlOf && !loading && <QueryList report={report} />}
       <div class="foot">
         <Lines lines={worked} />
         {others.length > 0 && (
-          <details open={Boolean(timeline) && !lines.length && !loading && !headed}>
+          <details open={Boolean(timeline) && !report.work.length && !loading && !headed}>
             <summary>
               <span class="muted">{lines.length ? 'The longest of the other steps' : 'The longest steps'}</span>
             </summary>

@@ -61,6 +61,7 @@ export interface Capabilities {
   urlOf?(to: Scope): string;
   helpUrl?: string;
   examine?(stageKey: string): Promise<void>;
+  examineQuery?(id: number): void;
   examineMore?(): void;
   resize?(stageKey: string, sizing: Sizing): void;
   /** Takes the thread dumps that a triage asks for. */

@@ -13,6 +13,7 @@ import type { Gap } from '../model/gap.ts';
 import { canBeMended } from '../model/gap.ts';
 import type { Query } from '../model/query.ts';
 import type { Overview, Source } from '../model/source.ts';
+import { SourceError } from '../model/source.ts';
 import type { Stage, StageRef } from '../model/stage.ts';
 import { merged, ran, stageKey, withMoreStages } from '../model/stage.ts';
 
@@ -205,6 +206,20 @@ export class Collector {
       const wanted = stages.filter((stage) => !this.examined.has(stageKey(stage)));
       if (wanted.length) this.source.begin(wanted.length > 1 ? 'list' : 'stage');
       await this.read(wanted);
+    });
+  }
+
+  /** A round for one query's profile. */
+  examineQuery(id: number): Promise<void> {
+    return this.inTurn(async () => {
+      const query = this.lists?.queries?.find((one) => one.id === id);
+      if (!query)
+        throw new SourceError(
+          `The application has no query ${id}${this.lists?.queries?.length ? `; its last is ${this.lists.queries.at(-1)?.id}` : ''}.`,
+        );
+      this.source.begin('list');
+      this.plans.set(id, { ...(await this.readPlan(id)), asked: true });
+      await this.read(applicationContextOf(this.evidence).lineage.stagesOfQuery(query).sort(byUrgency));
     });
   }
 

@@ -8,15 +8,18 @@ import { type Finding, isAlarm } from '../../model/finding.ts';
 import { DEFAULT_POLICY, type Policy } from '../../model/limits.ts';
 import type { Stage } from '../../model/stage.ts';
 import { ran, stageKey } from '../../model/stage.ts';
-import type { Cause, RuleCheck, StageReport } from '../../model/stage-report.ts';
+import type { RuleCheck, StageReport } from '../../model/stage-report.ts';
+import { touchedBy } from '../../model/stage-report.ts';
 import { READ_BYTES, READ_RECORDS } from '../context/measures.ts';
 import { needsExamining } from '../context/needs-examining.ts';
 import { describedAs } from '../context/stage-name.ts';
+import { alarmsByStage } from '../report/causes.ts';
+import type { Assessment } from '../report/judge.ts';
 import { assess } from '../report/judge.ts';
 import { isSamePolicy } from './alarms.ts';
 import { withCourse } from './course.ts';
 import { isQuery, withoutExpressions, withoutLiterals } from './literals.ts';
-import type { Judgement, Run, StageSummary } from './run.ts';
+import type { Alarms, Judgement, Run, StageSummary } from './run.ts';
 import { MAX_RUN_STAGES } from './run.ts';
 import { keptSettings } from './settings.ts';
 
@@ -38,21 +41,39 @@ function judgementOf(alarms: Finding[], findings: Finding[], checks: RuleCheck[]
   };
 }
 
-const ofStage = ({ findings, checks }: StageReport): Judgement =>
-  judgementOf(findings.filter(isAlarm), findings, checks);
+/** Returns what the report leaves of each stage's findings: an alarm is one only if the application's report has it. */
+function stageJudgements({ context, ranking }: Assessment): Map<string, Judgement> {
+  const raised = new Set(
+    ranking.causes.filter(isAlarm).flatMap((cause) => touchedBy(cause).map((key) => `${key} ${cause.id}`)),
+  );
+  const explained = alarmsByStage(ranking.causes);
+  return new Map(
+    context.reports.map(({ stage, findings, checks }) => {
+      const key = stageKey(stage);
+      const alarms = findings.filter(
+        (finding) =>
+          raised.has(`${key} ${finding.id}`) ||
+          (isAlarm(finding) && explained.get(key)?.symptoms.some(({ id }) => id === finding.id)),
+      );
+      return [key, judgementOf(alarms, findings, checks)];
+    }),
+  );
+}
 
-/** The alarms that no one stage has: those of the application and its queries, and notes that add up over many stages. */
-function ofApplication(causes: Cause[], reports: StageReport[], checks: RuleCheck[]): Judgement {
-  const inStages = new Set(reports.flatMap(({ findings }) => findings.filter(isAlarm).map(({ id }) => id)));
-  const alarms = causes.filter((cause) => isAlarm(cause) && !inStages.has(cause.id));
-  return judgementOf(alarms, causes, checks);
+/** The alarms that no one stage has: those of the application and its queries. */
+function wholeOf({ wider, ranking: { causes } }: Assessment): Judgement {
+  const alarms = causes.filter((cause) => isAlarm(cause) && !cause.stage);
+  return judgementOf(
+    alarms,
+    causes,
+    wider.flatMap(({ checks }) => checks),
+  );
 }
 
 interface Examined {
   evidence: StageEvidence;
   report: StageReport;
-  /** Unset where the policy is the default. */
-  byDefaults?: StageReport;
+  alarms: Alarms;
 }
 
 function stageSummaryOf(stage: Stage, app: Application, examined: Examined | undefined): StageSummary {
@@ -81,27 +102,24 @@ function stageSummaryOf(stage: Stage, app: Application, examined: Examined | und
     timeSkew: traits?.timeSkew,
     dataSkew: traits?.dataSkew,
     shape: traits?.shape.map((item) => brief(withoutExpressions(item))),
-    ...(examined && { ...ofStage(examined.report), byDefaults: examined.byDefaults && ofStage(examined.byDefaults) }),
+    ...examined?.alarms,
     settings: keptSettings(examined?.evidence.query?.settings, app),
   };
-}
-
-function wholeOf({ coverage: { reports, wider = [] }, ranking }: ReturnType<typeof assess>): Judgement {
-  return ofApplication(
-    ranking.causes,
-    reports,
-    wider.flatMap(({ checks }) => checks),
-  );
 }
 
 export function runOf(evidence: Evidence, policy: Policy = DEFAULT_POLICY): Run {
   const other = isSamePolicy(policy, DEFAULT_POLICY) ? undefined : assess(evidence, DEFAULT_POLICY);
   const own = assess(evidence, policy);
   const { app, stages, reports } = own.context;
+  const [judgements, byDefaults] = [stageJudgements(own), other && stageJudgements(other)];
   const examined = new Map(
     evidence.examined.map((one, at) => [
       stageKey(one.stage),
-      { evidence: one, report: reports[at] as StageReport, byDefaults: other?.context.reports[at] },
+      {
+        evidence: one,
+        report: reports[at] as StageReport,
+        alarms: { ...judgements.get(stageKey(one.stage)), byDefaults: byDefaults?.get(stageKey(one.stage)) },
+      },
     ]),
   );
   const run: Run = {

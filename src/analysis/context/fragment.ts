@@ -1,3 +1,5 @@
+import { memoised } from '../../lib/memoised.ts';
+import { groupsOf, unique } from '../../lib/stats.ts';
 import { type NodeOf, ofKind, type PlanNode, type Project, walk } from '../../model/plan.ts';
 import { type Stage, stageKey } from '../../model/stage.ts';
 
@@ -21,18 +23,21 @@ function fragmentFrom(top: PlanNode, above?: PlanNode): Fragment {
   };
 }
 
-function fragmentsOf(plan: PlanNode): Fragment[] {
+/** The root's comes first, and each before those that feed it. */
+export const fragmentsOf = memoised((plan: PlanNode): Fragment[] => {
   const cuts = walk(plan).filter(endsFragment);
   return [fragmentFrom(plan), ...cuts.flatMap((cut) => cut.children.map((child) => fragmentFrom(child, cut)))];
-}
+});
 
-function namesStage({ nodes, inputs, output }: Fragment, key: string): boolean {
-  return (
-    nodes.some((node) => node.stages.includes(key)) ||
-    inputs.some(({ op }) => op.readerStages.includes(key)) ||
-    output?.op.writerStages.includes(key) === true
-  );
-}
+const byNamedStage = memoised((plan: PlanNode): Map<string, Fragment[]> => {
+  const named = fragmentsOf(plan).flatMap((fragment) => {
+    const { nodes, inputs, output } = fragment;
+    const own = [...nodes.flatMap(({ stages }) => stages), ...(output?.op.writerStages ?? [])];
+    // A reused shuffle has several readers, so it says least.
+    return unique(own.length ? own : inputs.flatMap(({ op }) => op.readerStages)).map((key) => ({ key, fragment }));
+  });
+  return new Map(groupsOf(named, ({ key }) => key).map(([key, same]) => [key, same.map(({ fragment }) => fragment)]));
+});
 
 function sharesCodegen({ nodes }: Fragment, stage: Stage): boolean {
   const ids = stage.dag?.codegenIds ?? [];
@@ -46,18 +51,20 @@ function hasShape({ inputs, output }: Fragment, { totals }: Stage): boolean {
 }
 
 /**
- * Spark names a stage in the plan's metrics only from 3.0, and only when it has several tasks.
+ * A log ties each stage to its operators. A page names a stage only from Spark 3.0, and only when it has several tasks.
  * The weaker clues narrow the candidates in turn; an ambiguous stage gets no fragment rather than a guess.
  */
 export function fragmentOf(stage: Stage, plan: PlanNode): Fragment | undefined {
   const clues = [
-    (fragment: Fragment) => namesStage(fragment, stageKey(stage)),
+    ({ inputs }: Fragment) => inputs.some(({ op }) => op.readerStages.includes(stageKey(stage))),
     (fragment: Fragment) => sharesCodegen(fragment, stage),
     (fragment: Fragment) => hasShape(fragment, stage),
     ({ inputs }: Fragment) => inputs.length === stage.dag?.exchanges,
     ({ output }: Fragment) => output !== undefined && rowsInto(output) === stage.totals.shuffleWriteRecords,
   ];
-  let candidates = fragmentsOf(plan);
+  const named = byNamedStage(plan).get(stageKey(stage));
+  if (named?.length === 1) return named[0];
+  let candidates = named ?? fragmentsOf(plan);
   for (const clue of clues) {
     const fitting = candidates.filter(clue);
     if (fitting.length === 1) return fitting[0];

@@ -1,29 +1,10 @@
 import { formatCount } from '../../lib/units.ts';
 import type { Config } from '../../model/config.ts';
 import { ofKind } from '../../model/plan.ts';
-import type { Stage } from '../../model/stage.ts';
+import type { Origin, Stage } from '../../model/stage.ts';
 import type { Fragment } from './fragment.ts';
 import { tableWriteOf } from './table-write.ts';
 import { readsCache } from './volume.ts';
-
-/** What set a stage's task count, which decides the knob that can change it. */
-export type Origin =
-  | 'files'
-  | 'buckets'
-  | 'jdbc'
-  | 'kafka'
-  | 'cache'
-  | 'source'
-  | 'shuffle-setting'
-  | 'aqe'
-  | 'repartition'
-  | 'table'
-  | 'coalesce'
-  | 'single'
-  | 'state'
-  | 'rdd-shuffle'
-  | 'rdd-source'
-  | 'unknown';
 
 function fromPlan(stage: Stage, fragment: Fragment, config: Config): Origin | undefined {
   const { nodes, inputs } = fragment;
@@ -49,7 +30,7 @@ function fromPlan(stage: Stage, fragment: Fragment, config: Config): Origin | un
 
 function fromDag({ dag, tasks, totals }: Stage, config: Config): Origin {
   if (!dag) return 'unknown';
-  if (dag.coalesced && dag.source !== 'rdd-shuffle') return 'coalesce';
+  if (dag.coalesced) return 'coalesce';
   switch (dag.source) {
     case 'aqe-shuffle':
       return 'aqe';
@@ -71,7 +52,9 @@ export function originOf(stage: Stage, fragment: Fragment | undefined, config: C
   if (stage.dag?.stateful) return 'state';
   if (readsCache(stage) && !stage.totals.shuffleReadBytes && !stage.dag?.coalesced)
     return stage.dag?.sql ? 'cache' : 'rdd-source';
-  if (stage.dag?.source === 'rdd-shuffle') return 'rdd-shuffle';
+  if (stage.dag?.source === 'rdd-shuffle')
+    return stage.dag.coalesced ? 'coalesce' : stage.dag.repartitioned ? 'repartition' : 'rdd-shuffle';
+  if (stage.description?.startsWith('Listing leaf files')) return 'listing';
   return (fragment && fromPlan(stage, fragment, config)) ?? fromDag(stage, config);
 }
 
@@ -98,15 +81,17 @@ export function describeOrigin({
     buckets: 'the table’s buckets',
     jdbc: 'the JDBC source’s numPartitions',
     kafka: 'the Kafka topic’s partitions',
+    listing: 'the number of paths to list',
     cache: 'the cached data’s partitions',
     source: 'the source’s own partitions',
     'shuffle-setting': config.keepsShuffleCount
       ? 'the shuffle setting, as it was when the stream’s checkpoint was made'
       : `the shuffle setting, ${config.shuffleKey}${isDefault ? ', left at its default of 200' : ''}`,
     aqe: 'AQE, which resized the shuffle’s partitions',
-    repartition: fragment?.inputs.length
-      ? `repartition(${count}) in the code`
-      : `a repartition, probably, as the shuffle setting is not ${count}`,
+    repartition:
+      fragment?.inputs.length || stage.dag?.repartitioned
+        ? `repartition(${count}) in the code`
+        : `a repartition, probably, as the shuffle setting is not ${count}`,
     table: `the shuffle setting, ${config.shuffleKey}, in the shuffle that the table’s write asks for`,
     coalesce: `coalesce(${count}) in the code`,
     single: 'an operator that needs every row in one partition',

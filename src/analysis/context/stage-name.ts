@@ -1,9 +1,18 @@
 // A stage's name as its author would know it: from its description, and from what its part of the plan does.
 
-import { maxBy, unique } from '../../lib/stats.ts';
+import { unique } from '../../lib/stats.ts';
 import { clip, listOf } from '../../lib/units.ts';
 import { batchOf, isSparksOwn, mayInferSchema, readable } from '../../model/call-site.ts';
-import { type Key, ofKind, type PlanNode, tableLabel, walk } from '../../model/plan.ts';
+import {
+  bottomUp,
+  joinedSide,
+  type Key,
+  ofKind,
+  type PlanNode,
+  streamedSide,
+  tableLabel,
+  walk,
+} from '../../model/plan.ts';
 import type { Stage } from '../../model/stage.ts';
 import type { StageHeader, StageName } from '../../model/stage-report.ts';
 import type { Fragment } from './fragment.ts';
@@ -16,14 +25,15 @@ export function tablesBeneath(node: PlanNode | undefined): string | undefined {
   return names.length ? listOf(names, 3) : undefined;
 }
 
-/** The largest of them, which a name can stand for. */
-function mainTable(node: PlanNode | undefined): string | undefined {
-  const named = ofKind(node ? walk(node) : [], 'scan').filter(({ op }) => tableLabel(op));
-  const largest = maxBy(named, ({ rows = 0 }) => rows);
-  return largest && tableLabel(largest.op);
-}
+const streamedTable = bottomUp<string | undefined>((node, beneath) => {
+  const own = node.op.kind === 'scan' ? tableLabel(node.op) : undefined;
+  return own ?? beneath[node.children.indexOf(streamedSide(node) as PlanNode)];
+});
 
-function after(word: string, keys: Key[]): string {
+/** The table whose rows flow through a node, which a name can stand for. */
+export const mainTable = (node: PlanNode | undefined): string | undefined => node && streamedTable(node);
+
+export function keysAfter(word: string, keys: Key[]): string {
   // Spark's own name for a computed key tells the reader nothing.
   const names = keys.map(({ text }) => text).filter((text) => !text.startsWith('_groupingexpression'));
   return names.length ? ` ${word} ${listOf(names, 3)}` : '';
@@ -31,15 +41,15 @@ function after(word: string, keys: Key[]): string {
 
 /** What one operator does, if that is worth a name. */
 export function describeStep(node: PlanNode): string | undefined {
-  const { op, children } = node;
+  const { op } = node;
   const rows = mainTable(node) ?? 'rows';
-  const [left, right] = children.map(mainTable);
-  const join = left && right ? `Join ${left} to ${right}` : `Join ${rows}`;
+  const other = mainTable(joinedSide(node));
+  const join = other ? `Join ${rows} to ${other}` : `Join ${rows}`;
   switch (op.kind) {
     case 'write':
       return op.path ? `Write to ${op.path.replace(/^file:/, '')}` : `Write ${rows}`;
     case 'join':
-      return join + after('on', op.keys.left);
+      return join + keysAfter('on', op.keys[node.children[1] === streamedSide(node) ? 'right' : 'left']);
     case 'loop-join':
       return `${join}, pair by pair`;
     case 'python':
@@ -52,24 +62,30 @@ export function describeStep(node: PlanNode): string | undefined {
     case 'generate':
       return `Explode ${rows}`;
     case 'window':
-      return `Window over ${rows}${after('by', op.keys)}`;
+      return `Window over ${rows}${keysAfter('by', op.keys)}`;
     case 'aggregate':
-      return `Aggregate ${rows}${after('by', op.keys)}`;
+      return `Aggregate ${rows}${keysAfter('by', op.keys)}`;
     default:
       return undefined;
   }
 }
 
+/** For a scan of text, whose time goes into parsing it. */
+export const describeParse = ({ op }: PlanNode): string | undefined =>
+  op.kind === 'scan' && /^(json|csv|xml)$/i.test(op.format ?? '')
+    ? `Parse ${tableLabel(op) ?? 'text'} as ${op.format?.toUpperCase()}`
+    : undefined;
+
 /** The operators that say most about a stage come first. */
 const NAMING_ORDER = ['join', 'loop-join', 'python', 'generate', 'window', 'write', 'aggregate'];
 
-function stepOf({ nodes, inputs, output }: Fragment): string | undefined {
-  const shuffleJoin = ofKind(nodes, 'join').find(({ op }) => op.strategy === 'shuffle');
+export function stepOf({ nodes, inputs, output }: Fragment): string | undefined {
+  const shuffleJoin = ofKind(nodes, 'join').findLast(({ op }) => op.strategy === 'shuffle');
   const naming = shuffleJoin ?? NAMING_ORDER.flatMap((kind) => nodes.filter(({ op }) => op.kind === kind))[0];
   if (naming) return describeStep(naming);
   const tables = mainTable(nodes[0] ?? inputs[0]);
-  if (inputs[0]?.op.by === 'range') return `Sort ${tables ?? 'rows'}${after('by', inputs[0].op.keys)}`;
-  const shuffle = output ? ` and shuffle${after('by', output.op.keys)}` : '';
+  if (inputs[0]?.op.by === 'range') return `Sort ${tables ?? 'rows'}${keysAfter('by', inputs[0].op.keys)}`;
+  const shuffle = output ? ` and shuffle${keysAfter('by', output.op.keys)}` : '';
   return tables && `Read ${tables}${shuffle}`;
 }
 

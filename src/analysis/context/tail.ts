@@ -74,7 +74,10 @@ function loadOf(
     // A task that handled as much, quickly, shows that the data is not the reason.
     const quickTwin = ({ metrics: other }: Task): boolean =>
       (measure.of(other) ?? 0) >= 0.7 * amount && (other.runMs ?? 0) * limits.skewRatio < runMs;
-    return !stage.slowest?.some(quickTwin);
+    // One that is slow itself shows only that the data is not the whole reason.
+    return !stage.slowest?.some(
+      (task) => quickTwin(task) && (task.metrics.runMs ?? 0) < limits.skewRatio * (peer.runMs ?? 0) + runMs / 10,
+    );
   };
   const loads = usableMeasures(volume)
     .filter((measure) => measure !== READ_RECORDS || volume.taskRecords || !volume.taskBytes)

@@ -36,6 +36,7 @@ export function traitsOf(context: StageContext): StageTraits {
   const finite = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
   return {
     shape: shapeOf(context),
+    origin: context.origin,
     averageBytes: volume.averageBytes,
     timeSkew: tail && finite(ratio(tail.maxMs, tail.peerMs)),
     dataSkew: most && typical !== undefined ? finite(ratio(most, typical)) : undefined,

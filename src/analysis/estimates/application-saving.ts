@@ -1,47 +1,72 @@
-import { coveredMs, overlapMs, type Span, spanOf } from '../../lib/spans.ts';
-import type { Range } from '../../model/finding.ts';
-import { stageKey } from '../../model/stage.ts';
-import type { Cause, StageHeader } from '../../model/stage-report.ts';
-import { stagesIn } from '../../model/stage-report.ts';
+// What the whole application would gain, by a replay of it.
 
-/**
- * What fixing some causes would save. Their stages, and their stretches outside the stages, are shortened, and only time in which nothing
- * then runs is counted: what overlaps is not counted twice, and what hides behind a longer neighbour saves nothing.
- */
-export function savingAmong(stages: StageHeader[]): (causes: Cause[]) => Range | undefined {
-  const spanOfStage = ({ firstLaunchAt, completedAt }: StageHeader): Span[] => spanOf(firstLaunchAt, completedAt);
-  const byKey = new Map(stages.flatMap((stage) => spanOfStage(stage).map((span) => [stageKey(stage), span])));
-  const all = [...byKey.values()];
-  return (causes) => {
-    // The share of each span that goes. Where two fixes shorten one, the better counts.
-    const cuts = new Map<Span, Range>();
+import { sumBy, unique } from '../../lib/stats.ts';
+import type { Application } from '../../model/application.ts';
+import type { Range } from '../../model/finding.ts';
+import type { Stage } from '../../model/stage.ts';
+import { stageKey } from '../../model/stage.ts';
+import type { Cause, StageReport } from '../../model/stage-report.ts';
+import { stagesIn } from '../../model/stage-report.ts';
+import { coresOf } from '../context/cores.ts';
+import type { Change } from './replay.ts';
+import { ApplicationReplay } from './replay.ts';
+export interface Gains {
+  /** From fixing these causes. Where two shorten one stage, the better counts. */
+  of(causes: Cause[]): Range | undefined;
+  /** From twice the cores. */
+  ofMoreCores(reports: StageReport[]): number;
+}
+
+export function gainsIn(stages: Stage[], app: Application): Gains {
+  const replay = new ApplicationReplay(stages, app);
+  const walls = new Map(stages.map((stage) => [stageKey(stage), stage.wallMs ?? 0]));
+
+  function saved(causes: Cause[], end: keyof Range): number {
+    const cuts = new Map<string, { ms: number; workMs: number }>();
+    let outsideMs = 0;
     for (const cause of causes) {
-      const {
-        during = [],
-        saving: { range },
-      } = cause;
-      const spans = [
-        ...stagesIn(cause)
-          .map((key) => byKey.get(key))
-          .filter((span) => span !== undefined),
-        ...during,
-      ];
-      const ms = coveredMs(spans);
-      for (const span of range && ms ? spans : []) {
-        const share = (end: keyof Range): number =>
-          Math.max(cuts.get(span)?.[end] ?? 0, Math.min(1, (range?.[end] ?? 0) / ms));
-        cuts.set(span, { lowMs: share('lowMs'), highMs: share('highMs') });
+      const { during = [], saving } = cause;
+      const keys = unique(stagesIn(cause));
+      const wholeMs = sumBy(keys, (key) => walls.get(key)) + sumBy(during, ([from, to]) => to - from);
+      const ms = saving.range?.[end] ?? 0;
+      // A stage that is still running, or was read from a page, has no place in the replay.
+      if (!during.length && !keys.some((key) => replay.has(key))) outsideMs += ms;
+      const share = Math.min(1, ms / wholeMs) || 0;
+      outsideMs += share * replay.idleIn(during);
+      for (const key of keys) {
+        const cut = cuts.get(key) ?? { ms: 0, workMs: 0 };
+        cuts.set(key, { ms: Math.max(cut.ms, share), workMs: Math.max(cut.workMs, saving.spreads ? 0 : share) });
       }
     }
-    if (!cuts.size) return undefined;
-    const cut = [...cuts.keys()];
-    const hull = cut.reduce(([a, b], [from, to]) => [Math.min(a, from), Math.max(b, to)]);
-    const spans = [...cut, ...all.filter((span) => !cuts.has(span) && overlapMs(span, hull))];
-    const saved = (end: keyof Range): number =>
-      Math.round(
-        coveredMs(spans) -
-          coveredMs(spans.map((span) => [span[0], span[1] - (span[1] - span[0]) * (cuts.get(span)?.[end] ?? 0)])),
-      );
-    return { lowMs: saved('lowMs'), highMs: saved('highMs') };
+    const change: Change = ({ ms, workMs }, stage) => {
+      const cut = cuts.get(stageKey(stage));
+      return { ms: ms * (1 - (cut?.ms ?? 0)), workMs: workMs * (1 - (cut?.workMs ?? 0)) };
+    };
+    return Math.round(outsideMs + replay.savedBy([...cuts.keys()], change));
+  }
+
+  return {
+    of(causes) {
+      const estimated = causes.filter(({ saving }) => saving.range);
+      if (!estimated.length) return undefined;
+      const highMs = saved(estimated, 'highMs');
+      return { lowMs: Math.min(highMs, saved(estimated, 'lowMs')), highMs };
+    },
+    ofMoreCores(reports) {
+      const modelled = new Map(reports.map(({ stage, whatIf }) => [stageKey(stage), whatIf]));
+      const change: Change = ({ ms, workMs }, stage) => {
+        const cores = coresOf(stage, app.executors) ?? stage.tasks.total;
+        const { cores: had = 0, points = [] } = modelled.get(stageKey(stage)) ?? {};
+        const [now, doubled] = [had, 2 * had].map(
+          (count) => points.find((point) => point.cores === count)?.predictedMs,
+        );
+        if (now && doubled && had === cores) return { ms: (ms * doubled) / now, workMs };
+        const [before = 0, after = 0] = [cores, 2 * cores].map(
+          (count) => workMs / Math.max(1, Math.min(count, stage.tasks.total)),
+        );
+        return { ms: Math.max(stage.spread?.max.runMs ?? 0, ms - (before - after)), workMs };
+      };
+      return replay.savedBy([...walls.keys()], change, 2);
+    },
   };
 }

@@ -19,11 +19,12 @@ export function bySpreading({ model, tail }: StageContext): Saving {
   const evenMs = model.workMs / model.cores;
   // A straggler beside the large tasks stays as slow as it is.
   const floorMs = (tail?.heavy.length && tail.unexplained[0]?.runMs) || 0;
-  return range(
+  const saving = range(
     model.wallMs - Math.max(floorMs, 1.5 * evenMs) - 2 * SECOND,
     model.wallMs - Math.max(floorMs, evenMs),
     `if the same work spreads evenly over these ${plural(model.cores, 'core')}`,
   );
+  return { ...saving, spreads: true };
 }
 
 /** The low end waits, as speculation does, for the other tasks and for a few medians more. */
@@ -59,4 +60,6 @@ export const shareOf = (stakeMs: number, low: number, high: number, assumption: 
   range(stakeMs * low, stakeMs * high, assumption);
 
 export const atMost = (saving: Saving, mostMs: number | undefined): Saving =>
-  saving.range && mostMs ? range(saving.range.lowMs, Math.min(saving.range.highMs, mostMs), saving.assumption) : saving;
+  saving.range && mostMs
+    ? { ...saving, ...range(saving.range.lowMs, Math.min(saving.range.highMs, mostMs), saving.assumption) }
+    : saving;

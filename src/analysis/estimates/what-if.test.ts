@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { makespanMs } from '../context/scheduler.ts';
 import { evidence, judged, NO_TASKS, scan, scanned, shuffled, times } from '../testing/cases.ts';
-import { savingAmong } from './application-saving.ts';
 
 const secondsAt = ({ whatIf }) =>
   Object.fromEntries(whatIf.points.map(({ cores, predictedMs }) => [cores, Math.round(predictedMs / 1000)]));

@@ -1,5 +1,9 @@
+import { plural } from '../../lib/units.ts';
+import type { Config } from '../../model/config.ts';
 import type { Fix, Snippets } from '../../model/finding.ts';
+import { LANGUAGES } from '../../model/finding.ts';
 import { advice } from './advice.ts';
+import { dataFrameCode, inSession } from './code/snippets.ts';
 
 function persisting(variable: string, level: string, first: string[] = []): Snippets {
   const lines = (imports: string, assign: string, comment: string): string =>
@@ -19,30 +23,44 @@ function persisting(variable: string, level: string, first: string[] = []): Snip
   };
 }
 
-export function persistShared(variable: 'df' | 'rdd', step: string, first: string, last: string): Fix {
+const MERGES_CACHED = 'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning';
+
+/** With `config`, the result comes out of a shuffle, whose partitions a cache would keep. */
+export function persistShared(variable: 'df' | 'rdd', result: string, actions: string[], config?: Config): Fix {
+  const merges = config?.mergesPartitions && config.since(3, 2);
+  const [first, last] = [actions[0], actions.at(-1)];
+  const snippets = persisting(variable, 'MEMORY_AND_DISK');
+  const setting = merges ? inSession({ [MERGES_CACHED]: true }).snippets : {};
+  for (const language of LANGUAGES)
+    if (snippets[language] && setting[language])
+      snippets[language] = snippets[language].replace(/^(?=(val )?fixed|-- After)/m, `${setting[language]}\n`);
   return {
     id: variable === 'df' ? 'persist' : 'rdd-persist',
     title: 'Keep the shared result',
     reasoning: [
-      `${variable} stands for the result of ${step}. Persist it before ${first}, use fixed in each action, and unpersist it after ${last}.`,
+      `${variable} stands for ${result}. Persist it before ${first}, use fixed wherever ${variable} was used, and unpersist it after ${first === last ? 'that' : last}.`,
+      ...(merges
+        ? [
+            'The setting lets AQE merge the cache’s partitions. Without it, the cache and every reader keep the shuffle’s full count.',
+          ]
+        : []),
     ],
-    snippets: persisting(variable, 'MEMORY_AND_DISK'),
-    caveat:
-      variable === 'df'
-        ? 'Select only the columns that those actions need first: the cache holds every one.'
-        : undefined,
+    snippets,
+    caveat: variable === 'df' ? 'Select only the columns that are used later: the cache holds every one.' : undefined,
   };
 }
 
-export const CACHE_ON_DISK: Fix = {
-  id: 'cache-on-disk',
-  title: 'Let the cache overflow to disk',
-  reasoning: [
-    'df stands for the cached data. Partitions that memory cannot hold are then read back, and not computed again.',
-  ],
-  snippets: persisting('df', 'MEMORY_AND_DISK', ['df.unpersist()']),
-  caveat: 'Select only the columns that are read later before you cache it.',
-};
+/** `isCrowded` says that the cache filled the heap, which it would still do if it only overflowed. */
+export function cacheOnDisk(variable: 'df' | 'rdd', isCrowded: boolean): Fix {
+  const isOffHeap = isCrowded && variable === 'rdd';
+  return {
+    id: 'cache-on-disk',
+    title: isOffHeap ? 'Keep the cache on disk, out of the heap' : 'Let the cache overflow to disk',
+    reasoning: [`${variable} stands for the cached data. Its partitions are then read back, and not computed again.`],
+    snippets: persisting(variable, isOffHeap ? 'DISK_ONLY' : 'MEMORY_AND_DISK', [`${variable}.unpersist()`]),
+    caveat: 'Keep only the fields that are read later before you cache it.',
+  };
+}
 
 export const KEEP_CACHE: Fix = advice(
   'keep-cache',
@@ -58,3 +76,11 @@ export const DROP_CACHE: Fix = {
   ],
   snippets: { pyspark: 'fixed = df.unpersist()', scala: 'val fixed = df.unpersist()', sql: 'UNCACHE TABLE df;' },
 };
+
+/** Every reader of a cache gets its partitions, so the count is changed before it is made. */
+export const recache = (method: 'coalesce' | 'repartition', count: number): Fix => ({
+  id: 'cache-count',
+  title: `Cache it in ${plural(count, 'partition')}`,
+  reasoning: ['df stands for the cached data. Every stage that reads a cache has one task for each of its partitions.'],
+  snippets: dataFrameCode((d) => [d.assign('fixed', 'df', 'unpersist()', `${method}(${count})`, 'persist()')]),
+});

@@ -99,7 +99,7 @@ const SMALLER_PLAN = advice(
   'Build the plan in fewer calls',
   'Each withColumn, union or join in a loop makes Spark analyse the whole plan again. Add all columns in one select, and cut a long chain with localCheckpoint().',
 );
-const FEWER_LISTINGS = advice(
+export const FEWER_LISTINGS = advice(
   'fewer-listings',
   'Give Spark fewer files to list',
   'Name the directories that are needed, not the table’s root or a wildcard. A table in a catalog, or in Iceberg or Delta, is not listed at all.',

@@ -118,7 +118,7 @@ export function fewerWriters(context: StageContext, write: Write, bytes: number)
   if (columns.length) {
     return unlessSorted(context, write, {
       id: 'one-writer-each',
-      title: `Repartition by ${listOf(columns)} before the write`,
+      title: `Repartition by ${listOf(columns)} before the write${context.origin === 'repartition' ? `, in place of repartition(${context.stage.tasks.total})` : ''}`,
       reasoning: [
         `Each directory then has one writer: ${plural(write.directories ?? 0, 'file')} of about ${formatBytes(bytes / Math.max(1, write.directories ?? 1))}.`,
       ],

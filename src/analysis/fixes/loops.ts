@@ -69,3 +69,11 @@ export function loopFixes(sample: Query | undefined, cores: number): Fix[] {
     },
   ];
 }
+
+export const libraryLoop = (library: string): Fix =>
+  advice(
+    'library-loop',
+    `Let ${library} run several of its loops at once, or ask less of it`,
+    'The loop is the library’s own. Set parallelism on a CrossValidator or a TrainValidationSplit, or fit independent models from several threads.',
+    'Fewer iterations, folds or levels also mean fewer jobs, but give another model.',
+  );

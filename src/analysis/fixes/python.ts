@@ -1,3 +1,5 @@
+import { unique } from '../../lib/stats.ts';
+import { listOf } from '../../lib/units.ts';
 import type { Config } from '../../model/config.ts';
 import type { Fix } from '../../model/finding.ts';
 import type { Python } from '../../model/plan.ts';
@@ -51,11 +53,10 @@ function arrowFixes(call: Call, config: Config): Fix[] {
   return [inBatches('arrow-udf', `Send the rows of ${call.name} through Arrow`, WITH_ARROW, call), pandas];
 }
 
-export function pythonFixes(
-  { calls: [call = { name: 'the function' }] }: Python,
-  config: Config,
-  isCostlyCall: boolean,
-): Fix[] {
+/** Spark times all of a step's functions as one, so none of several is named as the slow one. */
+export function pythonFixes(calls: Call[], config: Config, isCostlyCall: boolean): Fix[] {
+  const names = unique(calls.map(({ name }) => name));
+  const [call = { name: 'the function' }] = names.length > 1 ? [{ name: `each of ${listOf(names)}` }] : calls;
   const builtIn = advice(
     'built-in-functions',
     `Write ${call.name} with Spark’s own functions, or on whole pandas columns`,
@@ -63,8 +64,8 @@ export function pythonFixes(
   );
   const cheaper = advice(
     'cheaper-python',
-    `Make ${call.name} itself cheaper`,
+    `Make ${call.name} cheaper`,
     'Its time is in the function, not in moving rows, so Arrow alone will not help. Set up models and connections once for each partition, with mapInPandas, and send calls to a service in batches.',
   );
-  return isCostlyCall ? [cheaper, ...arrowFixes(call, config)] : [...arrowFixes(call, config), builtIn];
+  return isCostlyCall ? [cheaper, ...arrowFixes(call, config)] : [builtIn, ...arrowFixes(call, config)];
 }

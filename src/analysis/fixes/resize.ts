@@ -4,11 +4,12 @@ import { formatBytes, formatCount, MIB, plural } from '../../lib/units.ts';
 import { KEYS } from '../../model/config.ts';
 import type { Assignments, Fix } from '../../model/finding.ts';
 import { columnsOf, ofKind } from '../../model/plan.ts';
-import type { Origin } from '../context/origin.ts';
+import type { Origin } from '../../model/stage.ts';
 import { isSorted } from '../context/plan-rows.ts';
 import type { StageContext } from '../context/stage-context.ts';
 import { advice } from './advice.ts';
 import { barrierFixes } from './barrier.ts';
+import { recache } from './caching.ts';
 import { columnLiterals, literal, sqlName } from './code/quote.ts';
 import {
   atLaunch,
@@ -19,6 +20,8 @@ import {
   sizeSetting,
   sizeSettingInWords,
 } from './code/snippets.ts';
+import { FEWER_LISTINGS } from './driver.ts';
+import { DEFAULT_PARALLELISM, EVERY_RDD_SHUFFLE } from './local.ts';
 import { jdbcPartitions, readSplitFixes, repartitionAfterRead } from './read.ts';
 import { windowRewrites } from './skewed-window.ts';
 import type { Target } from './target.ts';
@@ -155,17 +158,17 @@ function replaceCoalesce({ stage, fragment }: StageContext, { count }: Target): 
   ];
 }
 
-function rddCount({ origin, stage }: StageContext, { count }: Target): Fix[] {
+function rddCount({ origin, stage, config }: StageContext, { count }: Target): Fix[] {
   if (origin === 'rdd-shuffle') {
+    const fix = advice(
+      'rdd-shuffle-count',
+      `Shuffle into ${plural(count, 'partition')}`,
+      `Pass ${count} as the last argument of the groupByKey, reduceByKey, join or sortByKey.`,
+    );
+    // A count other than the setting's is named in the code, and the setting would not reach it.
+    if ((config.number(DEFAULT_PARALLELISM) ?? stage.tasks.total) !== stage.tasks.total) return [fix];
     return [
-      {
-        id: 'rdd-shuffle-count',
-        title: `Shuffle into ${plural(count, 'partition')}`,
-        reasoning: [
-          `Pass ${count} as the last argument of the groupByKey, reduceByKey, join or sortByKey. This setting does it for every RDD shuffle that names no count; no SQL setting applies.`,
-        ],
-        ...atLaunch({ 'spark.default.parallelism': count }),
-      },
+      { ...fix, reasoning: [...fix.reasoning, EVERY_RDD_SHUFFLE], ...atLaunch({ [DEFAULT_PARALLELISM]: count }) },
     ];
   }
   const call = `${count < stage.tasks.total ? 'coalesce' : 'repartition'}(${count})`;
@@ -219,7 +222,8 @@ const afterRead = (context: StageContext, { count }: Target): Fix[] => [repartit
 const KNOBS: Record<Origin, (context: StageContext, target: Target) => Fix[]> = {
   files: readSplitFixes,
   jdbc: jdbcPartitions,
-  cache: afterRead,
+  cache: (context, { count }) => [recache(count < context.stage.tasks.total ? 'coalesce' : 'repartition', count)],
+  listing: () => [FEWER_LISTINGS],
   source: afterRead,
   'shuffle-setting': byShuffleSetting,
   aqe: byShuffleSetting,

@@ -47,13 +47,11 @@ export function targetCount(context: StageContext, atLeast = 1): Target {
   const byWork = Math.max(atLeast, Math.floor(workMs / SECOND));
   if (cores) {
     const byCores = limits.tasksPerCore * cores;
-    const limited =
-      byWork < byCores
-        ? `. But there is only ${formatDuration(workMs)} of work, so ${plural(byWork, 'task')} is the most, for each to run about a second`
-        : '';
     counts.push(Math.min(byCores, byWork));
     reasoning.push(
-      `By cores: ${formatNumber(limits.tasksPerCore)} × ${plural(cores, 'core')} = ${formatCount(byCores)}${limited}.`,
+      byWork < byCores
+        ? `By work: ${formatDuration(workMs)} is enough for ${plural(byWork, 'task')}, at about a second each${byWork === atLeast ? ' or one for each core' : ''}.`
+        : `By cores: ${formatNumber(limits.tasksPerCore)} × ${plural(cores, 'core')} = ${formatCount(byCores)}.`,
     );
   } else if (Number.isFinite(byWork)) {
     counts.push(Math.min(byWork, 200));

@@ -3,17 +3,20 @@
 import { overlapMs } from '../../lib/spans.ts';
 import { sumBy } from '../../lib/stats.ts';
 import { SECOND } from '../../lib/units.ts';
-import type { Scope } from '../../model/evidence.ts';
-import { isAlarm, isAlarming, type Range } from '../../model/finding.ts';
-import type { Cause, Conclusion, StageReport } from '../../model/stage-report.ts';
-import { stagesIn } from '../../model/stage-report.ts';
+import type { Saving } from '../../model/finding.ts';
+import { byRank, isAlarm, isAlarming, type Range } from '../../model/finding.ts';
+import type { Cause, Conclusion, StageReport, WiderReport } from '../../model/stage-report.ts';
+import { stagesIn, touchedBy } from '../../model/stage-report.ts';
 import { NOTICEABLE_MS } from '../../model/thresholds.ts';
-import { savingAmong } from '../estimates/application-saving.ts';
-import type { Coverage } from './coverage.ts';
+import type { Gains } from '../estimates/application-saving.ts';
+import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { foldSymptoms } from './evaluate.ts';
 import { withKnown } from './narrow.ts';
-import { stageCauses } from './repeats.ts';
+import { withPlaceInCode } from './place-in-code.ts';
+import { planOfAction } from './plan-of-action.ts';
+import { fewOfAKind, stageCauses, withTheRest } from './repeats.ts';
 import { RETRIED } from './retried.ts';
+import { scalesFor } from './weigh.ts';
 
 /** Whether most of a symptom's time lies in a cause's. The findings of one stage are folded already. */
 function liesIn(cause: Cause, symptom: Cause): boolean {
@@ -26,34 +29,46 @@ function liesIn(cause: Cause, symptom: Cause): boolean {
   return 2 * sharedMs > sumBy(during, ([from, to]) => to - from);
 }
 
-/** Less than this share of a saving is rounding, not a neighbour. */
-const SHORTFALL = 0.8;
-
-function asTheRunAllows(cause: Cause, range: Range | undefined): Cause {
-  const { saving } = cause;
-  if (!range || !saving.range) return cause;
-  const hidden =
-    range.highMs < SHORTFALL * saving.range.highMs ? ', and at most the time for which it delayed the application' : '';
-  return { ...cause, saving: { range, assumption: saving.assumption + hidden } };
+export interface Causes {
+  /** In the order in which to take them. */
+  causes: Cause[];
+  /** The settings of every alarm's first fix. */
+  conf: Record<string, string>;
+  /** What fixing every alarm would save. */
+  saving?: Range;
 }
 
-export function causesOf(coverage: Coverage, scope: Scope, known: Cause[] = []): { causes: Cause[]; saving?: Range } {
-  const { reports, wider = [], stages = [], activeMs } = coverage;
-  const all = [
-    ...stageCauses(reports, stages, activeMs),
+/** A short stage's note is noise in a list of the whole application. */
+const isWorthListing = (cause: Cause): boolean =>
+  isAlarm(cause) || !cause.stage || cause.stakeMs >= SECOND || (cause.stage.wallMs ?? 0) >= NOTICEABLE_MS;
+
+export function causesOf(context: ApplicationContext, wider: WiderReport[], gains: Gains, known: Cause[] = []): Causes {
+  const { reports, stages, scope, account } = context;
+  const found = [
+    ...stageCauses(reports, stages, account?.activeMs),
     ...wider.flatMap(({ subject, queryId, findings }) =>
       findings.map((finding): Cause => ({ queryId, ...finding, subject })),
     ),
-  ];
-  const savingOf = savingAmong([...stages, ...reports.map(({ stage }) => stage)]);
+  ].filter((cause) => scope.kind !== 'application' || isWorthListing(cause));
   // A stage's page does not know what ran beside it.
-  const own = foldSymptoms(all, liesIn).map((cause) =>
-    scope.kind === 'stage' ? cause : asTheRunAllows(cause, savingOf([cause])),
+  const weigh = scope.kind === 'stage' ? (cause: Cause): Cause => cause : scalesFor(context, gains);
+  // The replay goes by what a cause saves in its own stages, so that is kept beside what it saves the application.
+  const savings = new Map<Saving, Saving>();
+  const weighed = (cause: Cause): Cause => {
+    const result = weigh(cause);
+    savings.set(result.saving, cause.saving);
+    return result;
+  };
+  const unweighed = (cause: Cause): Cause => ({ ...cause, saving: savings.get(cause.saving) ?? cause.saving });
+  const own = fewOfAKind(foldSymptoms(found.map(weighed), liesIn))
+    .map((group) => (group.length > 1 ? weighed(withTheRest(group.map(unweighed))) : (group[0] as Cause)))
+    .sort(byRank);
+  const { causes, conf } = planOfAction(
+    own.map((cause) => withPlaceInCode(cause, context)),
+    context,
   );
-  const isWorthListing = (cause: Cause): boolean =>
-    isAlarm(cause) || !cause.stage || cause.stakeMs >= SECOND || (cause.stage.wallMs ?? 0) >= NOTICEABLE_MS;
-  const causes = scope.kind === 'application' ? own.filter(isWorthListing) : withKnown(own, known, stages, scope);
-  return { causes, saving: savingOf(causes.filter(isAlarm)) };
+  const all = scope.kind === 'application' ? causes : withKnown(causes, known, stages, scope);
+  return { causes: all, conf, saving: gains.of(all.filter(isAlarm).map(unweighed)) };
 }
 
 /** The worst alarm that took its time in each stage, by stage key. */
@@ -62,7 +77,7 @@ export const alarmsByStage = (causes: Cause[]): Map<string, Cause> =>
     causes
       .filter(isAlarm)
       .toReversed()
-      .flatMap((cause) => stagesIn(cause).map((key) => [key, cause])),
+      .flatMap((cause) => touchedBy(cause).map((key) => [key, cause])),
   );
 
 export const conclusionFrom = ({ severity, title, headline }: Cause): Omit<Conclusion, 'leads'> => ({
@@ -80,7 +95,19 @@ export function inList(report: StageReport, causes: Cause[], partOf: Cause | und
     return { ...report, ...conclusionFrom(lead), ...(report.label === RETRIED && { label: RETRIED }), findings };
   if (partOf && isAlone) return { ...report, ...conclusionFrom(partOf), findings };
   if (!partOf && !isAlarming(report.verdict)) return { ...report, findings };
-  // Its own alarm may be the symptom of a cause that covers only most of its kind.
-  const headline = `Part of a finding above${isAlarming(report.verdict) ? `: ${report.headline}` : '.'}`;
-  return { ...report, ...(partOf && conclusionFrom(partOf)), findings, headline };
+  if (partOf)
+    return {
+      ...report,
+      ...conclusionFrom(partOf),
+      findings,
+      headline: `Part of a finding above${isAlarming(report.verdict) ? `: ${report.headline}` : '.'}`,
+    };
+  const verdict = report.stage.status === 'complete' ? 'ok' : 'unknown';
+  return {
+    ...report,
+    verdict,
+    label: 'Note',
+    findings,
+    headline: `${report.headline} That delays the application too little to need a fix.`,
+  };
 }

@@ -26,7 +26,7 @@ function waiting({ stage }: StageContext): string[] {
   ];
 }
 
-function whereTimeWent({ stage, fragment }: StageContext): string[] {
+function whereTimeWent({ stage, fragment, model }: StageContext): string[] {
   const { runMs, cpuMs, gcMs = 0, fetchWaitMs = 0 } = stage.totals;
   const leads: string[] = [];
   if (runMs && gcMs > runMs * 0.15)
@@ -39,7 +39,7 @@ function whereTimeWent({ stage, fragment }: StageContext): string[] {
     const share = formatPercent(Math.min(1, cpuMs / runMs));
     leads.push(
       cpuMs > runMs * 0.6
-        ? `Tasks were on the CPU ${share} of the time: look at the work per row, or add cores.`
+        ? `Tasks were on the CPU ${share} of the time: look at the work per row${model && model.predict(2 * model.cores) < 0.75 * model.wallMs ? ', or add cores' : ''}.`
         : `Tasks were on the JVM’s CPU only ${share} of the time: look at the source, Python workers or calls to other services.`,
     );
   }

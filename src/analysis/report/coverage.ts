@@ -26,9 +26,8 @@ export interface Coverage {
   wider?: WiderReport[];
   /** Every stage that is listed. */
   stages?: Stage[];
-  /** Where the time went, and how much of it somebody was waiting for. */
   timeline?: Timeline;
-  activeMs?: number;
+  workSentence?: string;
   /** What is missing from the lists themselves. */
   gaps: Gap[];
 }

@@ -11,12 +11,19 @@ import { linkPlan } from '../../model/plan.ts';
 import type { Query } from '../../model/query.ts';
 import type { StageReport, WiderReport } from '../../model/stage-report.ts';
 import type { Present } from '../../model/triage.ts';
+import { gainsIn } from '../estimates/application-saving.ts';
 import { timelineOf } from '../time/timeline.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { applicationContextOf } from '../time/wider-contexts.ts';
+import type { QueryLine } from '../work/profile.ts';
+import { queryLinesOf } from '../work/profile.ts';
+import type { Work } from '../work/work.ts';
+import { workOf } from '../work/work.ts';
+import { causesOf } from './causes.ts';
 import type { Coverage } from './coverage.ts';
 import { countsOf } from './coverage.ts';
 import { evaluate } from './evaluate.ts';
+import { workSentence } from './headline.ts';
 import { judgeStage } from './judge-stage.ts';
 import { planGaps } from './needs.ts';
 import type { Ranking } from './ranking.ts';
@@ -32,32 +39,54 @@ export interface Report extends Summary, Omit<Ranking, 'verdict' | 'headline'>, 
   finished: Pick<Ranking, 'verdict' | 'headline'>;
   /** Set where the report is about one stage. */
   stage?: StageReport;
+  /** What the task time went into, the largest first. */
+  work: Work[];
+  queries: QueryLine[];
+}
+
+export interface Assessment extends Pick<Report, 'work' | 'queries'> {
+  context: ApplicationContext;
+  wider: WiderReport[];
+  ranking: Ranking;
 }
 
 const reportOn = memoised(judgeStage);
 
 /** Runs every rule. A page judges again at each look and after each stage, so what has not changed is kept. */
-export const assess = memoised(
-  (evidence: Evidence, policy: Policy): { context: ApplicationContext; coverage: Coverage; ranking: Ranking } => {
-    const reports = evidence.examined.map((one) => reportOn(one, policy));
-    const context = { ...applicationContextOf(evidence, policy.limits), reports };
-    const { account, scope, stages, queries = [] } = context;
-    const counts = countsOf(evidence);
-    const coverage: Coverage = {
-      ...counts,
-      reports,
-      stages,
-      wider: [
-        ...queries.flatMap((query) => (query.plan ? judgeQuery(query, context, policy) : [])),
-        { subject: 'application', ...evaluate('application', context, policy) },
-      ],
-      timeline: account && scope.kind === 'application' ? timelineOf(account, context, counts.unread === 0) : undefined,
-      activeMs: account?.activeMs,
-      gaps: [...evidence.overview.gaps, ...evidence.gaps, ...planGaps(context)],
-    };
-    return { context, coverage, ranking: rankCauses(coverage, scope, evidence.known) };
-  },
-);
+export const assess = memoised((evidence: Evidence, policy: Policy): Assessment => {
+  const reports = evidence.examined.map((one) => reportOn(one, policy));
+  const context = { ...applicationContextOf(evidence, policy.limits), reports };
+  const { account, scope, stages, app, queries = [] } = context;
+  const wider: WiderReport[] = [
+    ...queries.flatMap((query) => (query.plan ? judgeQuery(query, context, policy) : [])),
+    { subject: 'application', ...evaluate('application', context, policy) },
+  ];
+  const [counts, gains] = [countsOf(evidence), gainsIn(stages, app)];
+  const work = scope.kind === 'stage' ? [] : workOf(context);
+  const isTimed =
+    account &&
+    app.executors &&
+    !account.parts.unread &&
+    !account.parts.unknown &&
+    stages.every(({ status }) => status !== 'running');
+  const coverage: Coverage = {
+    ...counts,
+    reports,
+    stages,
+    wider,
+    timeline: account && scope.kind === 'application' ? timelineOf(account, context, counts.unread === 0) : undefined,
+    workSentence: workSentence(work, isTimed ? gains.ofMoreCores(reports) / (account.activeMs || 1) : undefined),
+    gaps: [...evidence.overview.gaps, ...evidence.gaps, ...planGaps(context)],
+  };
+  const { known } = evidence;
+  const ranking = rankCauses(
+    coverage,
+    causesOf(context, wider, gains, known),
+    scope,
+    scope.kind === 'application' || Boolean(known),
+  );
+  return { context, wider, ranking, work, queries: scope.kind === 'stage' ? [] : queryLinesOf(context) };
+});
 
 function judgeQuery(
   query: Query,
@@ -78,7 +107,11 @@ function judgeQuery(
 
 /** `present` is what a watch has last seen of a running application. */
 export function judge(evidence: Evidence, policy: Policy = DEFAULT_POLICY, present: Present = { running: [] }): Report {
-  const { verdict, headline, ...ranking } = assess(evidence, policy).ranking;
+  const {
+    ranking: { verdict, headline, ...ranking },
+    work,
+    queries,
+  } = assess(evidence, policy);
   const {
     app: { id, name, sparkVersion },
     scope,
@@ -102,6 +135,8 @@ export function judge(evidence: Evidence, policy: Policy = DEFAULT_POLICY, prese
     ...summaryOf(present, line, stage?.stage),
     app: { id, name, sparkVersion },
     about: scope,
+    work,
+    queries,
     finished,
     complete: ranking.complete && !present.stale,
     stage,

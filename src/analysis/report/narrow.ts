@@ -6,13 +6,13 @@ import { byRank } from '../../model/finding.ts';
 import type { Stage } from '../../model/stage.ts';
 import { ran, stageKey } from '../../model/stage.ts';
 import type { Cause } from '../../model/stage-report.ts';
-import { stagesIn } from '../../model/stage-report.ts';
+import { stagesIn, touchedBy } from '../../model/stage-report.ts';
 
 const isAmong = (id: string, { symptoms }: Finding): boolean =>
   symptoms.some((one) => one.id === id || isAmong(id, one));
 
 const share = (a: Cause, b: Cause): boolean => {
-  const theirs = new Set(stagesIn(b));
+  const theirs = new Set(touchedBy(b));
   return stagesIn(a).some((key) => theirs.has(key)) || (!a.stage && a.queryId !== undefined && a.queryId === b.queryId);
 };
 
@@ -20,13 +20,20 @@ const share = (a: Cause, b: Cause): boolean => {
 export function withKnown(own: Cause[], known: Cause[], stages: Stage[], scope: Scope): Cause[] {
   const keys = new Set(stages.filter(ran).map(stageKey));
   const touches = (cause: Cause): boolean =>
-    stagesIn(cause).some((key) => keys.has(key)) || (scope.kind === 'query' && cause.queryId === scope.id);
+    touchedBy(cause).some((key) => keys.has(key)) || (scope.kind === 'query' && cause.queryId === scope.id);
   const wider = known.filter(touches);
   const twinOf = (cause: Cause): Cause | undefined => wider.find((one) => one.id === cause.id && share(cause, one));
   const kept = own.flatMap((cause): Cause[] => {
     const twin = twinOf(cause);
     // A stage's own finding has its own figures, and the sizes that the user typed.
-    if (twin) return cause.stage ? [{ ...cause, severity: twin.severity }] : [];
+    const fixesOf = ({ fixes }: Cause): string => fixes.map(({ id }) => id).join();
+    // Only the application shows that a setting would hurt another stage.
+    const isLocal =
+      twin?.stage && cause.stage && stageKey(twin.stage) === stageKey(cause.stage) && fixesOf(twin) !== fixesOf(cause);
+    if (twin)
+      return cause.stage || cause.subject === 'query'
+        ? [{ ...cause, severity: twin.severity, fixes: (isLocal ? twin : cause).fixes }]
+        : [];
     const isElsewhere = scope.kind === 'stage' && !touches(cause);
     return isElsewhere || wider.some((one) => isAmong(cause.id, one) && share(cause, one)) ? [] : [cause];
   });

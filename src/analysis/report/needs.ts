@@ -14,12 +14,18 @@ import { byUrgency, needsExamining } from '../context/needs-examining.ts';
 import { RULES } from '../rules/index.ts';
 import { applies } from '../rules/rule.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
+import { wallOf } from '../work/blocks.ts';
+import { severityOfGain } from './weigh.ts';
 
 /** The stages that could hold an alarm, the most urgent first. Short ones can only together, so a few stand for their like. */
 export function stagesNeeded({ overview, examined }: Pick<Evidence, 'overview' | 'examined'>): Stage[] {
   const known = new Set(examined.map(({ stage }) => stageKey(stage)));
-  const short = overview.stages.filter((stage) => ran(stage) && !needsExamining(stage));
-  return [...overview.stages.filter(needsExamining).sort(byUrgency), ...samplesOfShortStages(short)].filter(
+  // In a short run, a stage of a few seconds is worth an alarm.
+  const allMs = wallOf(overview.stages);
+  const matters = (stage: Stage): boolean =>
+    needsExamining(stage) || severityOfGain(stage.wallMs ?? 0, allMs) !== 'info';
+  const short = overview.stages.filter((stage) => ran(stage) && !matters(stage));
+  return [...overview.stages.filter(matters).sort(byUrgency), ...samplesOfShortStages(short)].filter(
     (stage) => !known.has(stageKey(stage)),
   );
 }

@@ -1,21 +1,21 @@
 import { unique } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
 import type { Scope } from '../../model/evidence.ts';
-import { isAlarm, type Range, type Verdict } from '../../model/finding.ts';
+import { isAlarm, isAlarming, type Verdict } from '../../model/finding.ts';
 import { ran, stageKey } from '../../model/stage.ts';
 import type { Cause, StageReport } from '../../model/stage-report.ts';
 import { byUrgency } from '../context/needs-examining.ts';
 import type { Timeline } from '../time/timeline.ts';
-import { alarmsByStage, causesOf, inList } from './causes.ts';
+import type { Causes } from './causes.ts';
+import { alarmsByStage, inList } from './causes.ts';
 import { type Coverage, describeScope, problemsOf } from './coverage.ts';
+import { causeSentence } from './headline.ts';
 
-export interface Ranking {
+export interface Ranking extends Causes {
   verdict: Verdict;
   headline: string;
   /** Only for a whole application whose times could be read. */
   timeline?: Timeline;
-  /** The findings of every subject, in rank order. */
-  causes: Cause[];
   /** Stages with an alarm, the one that matters most first. */
   alarms: StageReport[];
   /** The other stages that were examined, the longest first. */
@@ -28,18 +28,7 @@ export interface Ranking {
   complete: boolean;
   /** True when Spark has dropped some of the evidence. */
   hasDropped: boolean;
-  /** What fixing every alarm would save. */
-  saving?: Range;
 }
-
-function whereToStart(lead: Cause, causes: Cause[]): string {
-  const others = causes.filter(isAlarm).length - 1;
-  const place = lead.stage ? ` in stage ${lead.stage.id}` : '';
-  return `${others ? `${others + 1} causes need attention. Start with` : 'One cause needs attention:'} ${inSentence(lead.title)}${place}.`;
-}
-
-/** "Skew" is a plain word; "Python UDF" is not. */
-const inSentence = (title: string): string => (/^Python/.test(title) ? title : title.toLowerCase());
 
 const ABOUT_FAILURES = ['job-failed', 'task-failures'];
 
@@ -54,9 +43,9 @@ function allWell({ reports, wider = [], stages = [] }: Coverage, causes: Cause[]
   return `Spark recorded no failure${cancelled ? ' other than work that was cancelled' : ''}, and ${nothing}`;
 }
 
-export function rankCauses(coverage: Coverage, scope: Scope = { kind: 'application' }, known?: Cause[]): Ranking {
-  const { timeline } = coverage;
-  const { causes, saving } = causesOf(coverage, scope, known);
+/** `isWhole` says that the whole application has been judged, here or on its own page. */
+export function rankCauses(coverage: Coverage, found: Causes, scope: Scope, isWhole: boolean): Ranking {
+  const [{ timeline, workSentence }, { causes }] = [coverage, found];
   const byStage = alarmsByStage(causes);
   const listed = new Map(
     coverage.reports.map((report) => [
@@ -67,7 +56,6 @@ export function rankCauses(coverage: Coverage, scope: Scope = { kind: 'applicati
   const alarms = unique(causes.filter(isAlarm).flatMap(({ stage }) => (stage && listed.get(stage)) ?? []));
   const reports = coverage.reports.filter(({ stage }) => ran(stage));
   const problems = problemsOf(coverage);
-  const isWhole = scope.kind === 'application' || known !== undefined;
   // Only the whole application shows whether a cache keeps being computed again.
   const doubtful = reports.filter(
     ({ verdict, needless, stage }) => verdict === 'unknown' && !(needless && (isWhole || stage.status !== 'complete')),
@@ -78,12 +66,11 @@ export function rankCauses(coverage: Coverage, scope: Scope = { kind: 'applicati
   const [lead] = causes;
   const ranked = (verdict: Verdict, conclusion: string): Ranking => ({
     verdict,
-    // Where the time went comes first, unless something failed.
-    headline: (lead?.failed ? [conclusion, timeline?.sentence] : [timeline?.sentence, conclusion])
+    headline: [...(isAlarming(verdict) ? [conclusion, workSentence] : [workSentence, conclusion]), timeline?.sentence]
       .filter(Boolean)
       .join(' '),
     timeline,
-    causes,
+    ...found,
     alarms,
     quiet: [...listed.values()]
       .filter((report) => !alarms.includes(report))
@@ -93,10 +80,9 @@ export function rankCauses(coverage: Coverage, scope: Scope = { kind: 'applicati
     complete,
     hasDropped:
       coverage.dropped > 0 || [coverage, ...reports].some(({ gaps }) => gaps.some(({ kind }) => kind === 'dropped')),
-    saving,
   });
   if (lead && lead.severity !== 'info')
-    return ranked(lead.severity, lead.failed ? lead.headline : whereToStart(lead, causes));
+    return ranked(lead.severity, lead.failed ? lead.headline : causeSentence(lead, causes));
   if (complete)
     return ranked(
       'ok',

@@ -8,6 +8,7 @@ import { streamingLag } from './application/streaming-lag.ts';
 import { unusedCache } from './application/unused-cache.ts';
 import { waitedForCores } from './application/waited-for-cores.ts';
 import { largeBroadcast } from './query/large-broadcast.ts';
+import { lateFilter } from './query/late-filter.ts';
 import type { AnyRule } from './rule.ts';
 import { bucketMismatch } from './stage/bucket-mismatch.ts';
 import { fewKeys } from './stage/few-keys.ts';
@@ -40,6 +41,7 @@ export const RULES: AnyRule[] = [
   recomputation,
   unusedCache,
   largeBroadcast,
+  lateFilter,
   schemaInference,
   fewKeys,
   skew,

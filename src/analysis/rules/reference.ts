@@ -8,9 +8,10 @@ import type { AnyRule } from './rule.ts';
 /** Paragraphs in which backticks mark code. */
 export const INTRODUCTION = [
   'Each rule ends in a finding, or in passed, not applicable or cannot tell, with the reason. A missing metric is never taken for zero. The options page changes the size limits and the skew ratio.',
-  'Severity follows the time at stake. A finding is a warning from 5 s and a quarter of the stage, or from 2 min whatever the share. It is critical when it is over half of a stage of a minute or more, or when the stage failed. Time outside the stages, or spread over many, is a warning from 15 s and a third of the application, not counting its time at rest. Anything less is a note, and leaves the verdict green.',
-  'Findings about stages, queries and the application share one ranking: by severity, then what failed, then by the time that their fix would save. A finding that another explains is folded under it as a symptom.',
-  'The same finding on a stream’s batches, a loop’s jobs or a stage’s attempts stands once, with its sum. Of a short stage that is repeated for 15 s in all, at least three are examined, and a finding that nearly all of those have counts for the rest.',
+  'Severity follows what the application would gain, by a replay of its stages with the fix. A warning gains 3 s and 5% of the run, or 2 min whatever the share; a critical finding gains a third of a run of a minute or more, or is a failure. Time at rest does not count, and in a notebook the command stands for the run. A risk is a warning in any stage that takes as much. Time outside the stages is a warning from 15 s and a third of the run. Anything less is a note, and leaves the verdict green.',
+  'A stage’s page that is opened by itself goes by the stage alone: a warning from 5 s and a quarter of it, or from 2 min, and critical from half of a stage of a minute or more.',
+  'Findings about stages, queries and the application share one ranking: by severity, then what failed, then by the time that their fix would save. A finding that another explains is folded under it as a symptom. A setting that would hurt another stage, or that an earlier step sets otherwise, gives way to a change of the one stage or query.',
+  'The same finding on a stream’s batches, a loop’s jobs, a stage’s attempts, one table or stages that ran side by side stands once, with its sum. The third alarm of one kind stands for any further ones. Of a short stage that is repeated for 15 s in all, at least three are examined, and a finding that nearly all of those have counts for the rest.',
 ];
 
 const withLimits = (text: string, limits: Limits): string =>

@@ -138,7 +138,7 @@ export function application(spec: ApplicationSpec) {
 /** Its ranking, with short ways to ask about it. `change` takes evidence away. */
 export function ranked(spec: ApplicationSpec, change: object = {}) {
   const seen = { ...application(spec), ...change };
-  const [ranking, { wider }] = [judge(seen), assess(seen, DEFAULT_POLICY).coverage];
+  const [ranking, { wider }] = [judge(seen), assess(seen, DEFAULT_POLICY)];
   const [lead] = ranking.causes;
   return {
     ...ranking,

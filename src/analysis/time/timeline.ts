@@ -73,7 +73,7 @@ function sentenceOf(
   const said = shares
     .filter(([ms = 0]) => ms >= WORTH_SAYING * (to - from))
     .sort(([a = 0], [b = 0]) => b - a)
-    .slice(0, 4)
+    .slice(0, 3)
     .map(([ms = 0, words]) => `${formatDuration(ms)} ${words}`);
   const length = formatDuration(to - from);
   // A running application's lists are not read at every look, so they never reach up to now.

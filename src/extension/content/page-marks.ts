@@ -2,6 +2,7 @@
 
 import { needsExamining } from '../../analysis/context/needs-examining.ts';
 import type { Report } from '../../analysis/report/judge.ts';
+import { causesByOperator } from '../../formats/profile-text.ts';
 import { isAlarm } from '../../model/finding.ts';
 import { canBeMended } from '../../model/gap.ts';
 import type { Stage } from '../../model/stage.ts';
@@ -48,9 +49,10 @@ export const stageMarks = (signal: AbortSignal): Marks =>
     markOutliers(metricCells(document), stage?.metrics?.outliers),
   );
 
-function markOperators({ causes }: Report): void {
+function markOperators({ causes, queries: [query] }: Report): void {
+  const blamed = causesByOperator(query?.id ?? -1, causes.filter(isAlarm));
   for (const [id, box] of operatorBoxes(document)) {
-    const finding = causes.find((cause) => isAlarm(cause) && cause.nodeIds?.includes(id));
+    const finding = blamed.get(id);
     if (finding) box.setAttribute('data-stagelight-operator', finding.id);
     else box.removeAttribute('data-stagelight-operator');
   }

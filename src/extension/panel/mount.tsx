@@ -6,6 +6,7 @@ import baseCss from '../../ui/base.css';
 import marksCss from '../../ui/marks.css';
 import panelCss from '../../ui/panel.css';
 import { Panel } from '../../ui/panel.tsx';
+import profileCss from '../../ui/profile.css';
 import metricsCss from '../../ui/summary-metrics.css';
 import timelineCss from '../../ui/timeline.css';
 import type { Host, View } from '../../ui/view.ts';
@@ -57,7 +58,7 @@ export function mountPanel(heading: Element | undefined, signal: AbortSignal): M
   themeSwitch.observe(document.documentElement, { attributeFilter: ['data-bs-theme'] });
   const shadow = element.attachShadow({ mode: 'open' });
   const root = document.createElement('div');
-  shadow.append(styleOf(baseCss + panelCss + metricsCss + timelineCss), root);
+  shadow.append(styleOf(baseCss + panelCss + metricsCss + timelineCss + profileCss), root);
   const pageStyle = styleOf(marksCss);
   pageStyle.setAttribute(OURS, '');
   document.head.append(pageStyle);

@@ -81,6 +81,7 @@ export class Session {
       helpUrl: browser.runtime.getURL('help.html'),
       examine: (key) =>
         this.examine(this.collector.evidence.overview.stages.filter((stage) => stageKey(stage) === key)),
+      examineQuery: (id) => this.collector instanceof Collector && void this.after(this.collector.examineQuery(id)),
       examineMore: () => void this.after(this.collector.more()),
       resize: (key, sizing) => {
         this.policy = { ...this.policy, sizings: { ...this.policy.sizings, [key]: sizing } };

@@ -9,9 +9,8 @@ import type { Stage } from '../../model/stage.ts';
 export interface Accumulated {
   total: number;
   max: number;
-  count: number;
-  /** The stage of the largest value, as "3.0". */
-  stage?: string;
+  /** Those whose tasks reported it, as "3.0". */
+  stages: string[];
 }
 
 export interface LoggedQuery extends Omit<Query, 'plan'> {

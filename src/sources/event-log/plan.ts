@@ -21,11 +21,10 @@ type PlanInfo = z.infer<typeof PlanInfo>;
 
 const PlanEvent = z.object({ physicalPlanDescription: z.optional(z.string()), sparkPlanInfo: z.unknown() });
 
-function metricOf(type: string, { total, max, count, stage }: Accumulated): OperatorMetric {
+function metricOf(type: string, { total, max, stages }: Accumulated): OperatorMetric {
   const unit = type === 'nsTiming' ? 1e6 : 1;
-  // As on Spark's page, a count has no largest task, and one task names no stage.
-  if (type === 'sum') return { total, max: total };
-  return { total: total / unit, max: max / unit, stage: count > 1 ? stage : undefined };
+  // As on Spark's page, a count has no largest task.
+  return { total: total / unit, max: (type === 'sum' ? total : max) / unit, stages };
 }
 
 /** Spark's page shows these once, however often the plan holds them. */
@@ -33,14 +32,34 @@ const isShared = ({ nodeName }: PlanInfo): boolean => nodeName.includes('Exchang
 /** These only wrap their child, and end a piece of generated code. */
 const WRAPPER = /^(InputAdapter|(Broadcast|Shuffle|TableCache|Result)QueryStage)$/;
 
-/** Two operators are the same one if they, and all beneath them, have the same text. */
-const identityOf = ({ nodeName, simpleString, children }: PlanInfo): string =>
-  `${nodeName} ${simpleString}(${children.map((child) => identityOf(PlanInfo.parse(child))).join()})`;
+interface Tree extends PlanInfo {
+  children: Tree[];
+  /** Two operators are the same one if they, and all beneath them, have the same text. */
+  identity: number;
+}
+
+/** Without recursion, as a plan can be thousands of operators deep. */
+function treeOf(root: unknown): Tree {
+  const parsed = (given: unknown): Tree => ({ ...(PlanInfo.parse(given) as Tree), identity: 0 });
+  const all = [parsed(root)];
+  for (const tree of all) {
+    tree.children = tree.children.map(parsed);
+    all.push(...tree.children);
+  }
+  const identities = new Map<string, number>();
+  for (const tree of all.toReversed()) {
+    const text = `${tree.nodeName} ${tree.simpleString}(${tree.children.map(({ identity }) => identity)})`;
+    tree.identity = identities.get(text) ?? identities.size;
+    identities.set(text, tree.identity);
+  }
+  return all[0] as Tree;
+}
 
 function graphOf(root: unknown, values: Map<number, Accumulated>): RawNode[] {
   const nodes: RawNode[] = [];
-  const shared = new Map<string, number>();
+  const shared = new Map<number, number>();
   let nextId = 0;
+
   const operatorOf = ({ nodeName, metrics }: PlanInfo): RawOperator => ({
     name: nodeName.trim(),
     metrics: new Map(
@@ -51,30 +70,35 @@ function graphOf(root: unknown, values: Map<number, Accumulated>): RawNode[] {
     ),
   });
 
-  /** Returns the id of the node that stands for it. */
-  function add(given: unknown, codegen?: RawOperator): number {
-    if (nodes.length > MAX_OPERATORS) return -1;
-    const info = PlanInfo.parse(given);
-    const { nodeName: name, children } = info;
+  const pending: { tree: Tree; parent?: RawNode; codegen?: RawOperator }[] = [{ tree: treeOf(root) }];
+  for (let next = pending.pop(); next && nodes.length <= MAX_OPERATORS; next = pending.pop()) {
+    const { tree, parent, codegen } = next;
+    const { nodeName: name, children } = tree;
     const [child] = children;
-    const drawn = (one: unknown): number | undefined => shared.get(identityOf(PlanInfo.parse(one)));
-    if (name.startsWith('WholeStageCodegen')) {
+    const reusable =
+      name === 'Subquery' ? tree : /^(ReusedExchange|(Broadcast|Shuffle)QueryStage)$/.test(name) ? child : undefined;
+    const reused = shared.get(reusable?.identity ?? -1);
+    if (reused !== undefined) parent?.childIds.push(reused);
+    else if (child && name.startsWith('WholeStageCodegen')) {
       nextId += 1;
-      return add(child, operatorOf(info));
+      pending.push({ tree: child, parent, codegen: operatorOf(tree) });
+    } else if (child && WRAPPER.test(name)) pending.push({ tree: child, parent });
+    else if (child && name === 'ReusedSubquery') pending.push({ tree: child, parent, codegen });
+    else {
+      const within = name === 'Subquery' ? undefined : codegen;
+      const node: RawNode = {
+        ...operatorOf(tree),
+        id: nextId++,
+        text: tree.simpleString,
+        codegen: within,
+        childIds: [],
+      };
+      nodes.push(node);
+      parent?.childIds.push(node.id);
+      if (isShared(tree)) shared.set(tree.identity, node.id);
+      pending.push(...children.map((one) => ({ tree: one, parent: node, codegen: within })).reverse());
     }
-    if (WRAPPER.test(name) && child)
-      return (/^(Broadcast|Shuffle)/.test(name) ? drawn(child) : undefined) ?? add(child);
-    if (name === 'ReusedSubquery' && child) return add(child, codegen);
-    const reused = name === 'Subquery' ? drawn(info) : name === 'ReusedExchange' && child ? drawn(child) : undefined;
-    if (reused !== undefined) return reused;
-    const within = name === 'Subquery' ? undefined : codegen;
-    const node: RawNode = { ...operatorOf(info), id: nextId++, text: info.simpleString, codegen: within, childIds: [] };
-    nodes.push(node);
-    if (isShared(info)) shared.set(identityOf(info), node.id);
-    node.childIds = children.map((one) => add(one, within));
-    return node.id;
   }
-  add(root);
   return nodes;
 }
 

@@ -85,6 +85,9 @@ export function readFilter(text: string): Filter {
     days: column !== undefined && columns.length === 1 && everyTermHolds ? daysOf(terms, column) : undefined,
     onlyNotNull: everyTermHolds && notNull.length === all.length ? notNull : undefined,
     condition: withoutIds(condition),
+    columnIds: /subquery/i.test(condition)
+      ? undefined
+      : unique([...condition.matchAll(/#(\d+)/g)].map(([, id]) => Number(id))),
     hidden: terms.some((term) => SCATTERS.test(term)) ? undefined : terms.map(hiddenIn).find(Boolean),
   };
 }

@@ -6,8 +6,8 @@ export interface OperatorMetric {
   total?: number;
   /** The largest task's value. */
   max?: number;
-  /** The stage of that task, as "3.0". */
-  stage?: string;
+  /** Those whose tasks reported it, as "3.0". A page names only that of the largest task. */
+  stages?: string[];
 }
 
 export interface RawOperator {
@@ -32,4 +32,4 @@ export const totalOf = ({ metrics }: RawOperator, ...names: string[]): number | 
 export const maxOf = ({ metrics }: RawOperator, name: string): number | undefined => metrics.get(name)?.max;
 
 export const stagesNamedIn = ({ metrics }: RawOperator, named: RegExp = /./): string[] =>
-  unique([...metrics].flatMap(([name, { stage }]) => (named.test(name) ? (stage ?? []) : [])));
+  unique([...metrics].flatMap(([name, { stages = [] }]) => (named.test(name) ? stages : [])));

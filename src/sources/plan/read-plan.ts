@@ -1,5 +1,6 @@
 // From a query's operators, as a source gives them, to the plan that the rules read.
 
+import { knownSum } from '../../lib/stats.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { PlanEntry } from '../../model/plan.ts';
 import type { AggregateOutputs } from './aggregate-outputs.ts';
@@ -16,10 +17,13 @@ export class PlanError extends Error {
   }
 }
 
-export const MAX_OPERATORS = 2000;
+export const MAX_OPERATORS = 5000;
 
 /** Engines that replace Spark's operators, with other arguments and metrics. */
 const VENDOR = /^(Photon|Gpu|Comet|Velox|Native|Columnar(?:Exchange|BroadcastExchange))|Transformer$/;
+
+/** Every other timer holds the time of what feeds it, or is the driver's. */
+const OWN_TIMERS = ['scan time', 'sort time', 'shuffle write time', 'fetch wait time', 'time to run Python workers'];
 
 function entryOf(node: RawNode, outputs: AggregateOutputs | undefined): PlanEntry {
   const { id, name, text, childIds, codegen } = node;
@@ -31,6 +35,8 @@ function entryOf(node: RawNode, outputs: AggregateOutputs | undefined): PlanEntr
     name,
     op,
     rows: totalOf(node, 'number of output rows'),
+    ownMs: knownSum(...OWN_TIMERS.map((timer) => totalOf(node, timer))),
+    spillBytes: totalOf(node, 'spill size'),
     codegenId: Number(/\((\d+)\)$/.exec(codegen?.name ?? '')?.[1]) || undefined,
     ...(varies(text, node) && { varies: true }),
     stages: op.kind === 'exchange' ? [] : [...stagesNamedIn(node), ...(codegen ? stagesNamedIn(codegen) : [])],

@@ -14,8 +14,8 @@ export interface Frame {
 
 export const DF = { variable: 'df', view: 'df' } satisfies Frame;
 
-export function frameOf({ stage, origin }: StageContext): Frame {
-  return origin === 'rdd-shuffle' || stage.dag?.sql === false ? { variable: 'rdd' } : DF;
+export function frameOf({ stage }: StageContext): Frame {
+  return stage.dag?.source === 'rdd-shuffle' || stage.dag?.sql === false ? { variable: 'rdd' } : DF;
 }
 
 export interface SideFrame extends Required<Frame> {

@@ -110,6 +110,7 @@ function tooLarge(context: ApplicationContext, account: Account, unexplained: Se
     severity: isSizedForMore || severityInApplication(stakeMs, account.activeMs) === 'info' ? 'info' : 'warning',
     headline: `While tasks ran, they used ${formatPercent(usedMs / heldMs)} of the ${plural(held, 'core')} that were held: the cluster is too large for this work.`,
     stakeMs,
+    isFirm: true,
     saving: noEstimate('The fix saves money, not time.'),
     evidence: [
       `For ${formatDuration(sumBy(idle, lengthOf))}, most cores were idle, in stages so short that more partitions would not help.`,

@@ -1,9 +1,11 @@
 import { groupsOf, maxBy, sumBy } from '../../../lib/stats.ts';
-import { formatBytes, formatDuration, formatPercent, plural, SECOND } from '../../../lib/units.ts';
+import { clip, formatBytes, formatDuration, formatPercent, plural, SECOND } from '../../../lib/units.ts';
+import { readable } from '../../../model/call-site.ts';
 import { Config } from '../../../model/config.ts';
 import type { Fix, Outcome, Severity } from '../../../model/finding.ts';
 import { stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
+import { describedAs } from '../../context/stage-name.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
 import { type FailedWork, failedWorkIn } from '../../failures/failed-work.ts';
 import { rootCause } from '../../failures/trace.ts';
@@ -124,6 +126,7 @@ function exited(failed: FailedWork[], context: ApplicationContext): Outcome[] {
       severity: 'critical',
       failed: true,
       headline: `The application ended with exit code ${exitCode}${ranMs > 0 ? ` after ${formatDuration(ranMs)}` : ''}, and no job’s error says why.`,
+      isFirm: true,
       stakeMs: Math.max(0, ranMs),
       saving: noEstimate('The fix is meant to let the job finish.'),
       evidence: ['Spark does not record an error in the driver’s own code, or a signal from outside.'],
@@ -149,7 +152,12 @@ function findingOn(group: FailedWork[], work: FailedWork, context: ApplicationCo
     reason,
   } = work;
   const { why, evidence = [], fixes } = explain(work, context);
-  const subject = query ? `Query ${query.id}` : job ? `Job ${job.id}` : `Stage ${stages[0]?.id}`;
+  const text = describedAs(query?.description);
+  const subject = query
+    ? `Query ${query.id}${text ? ` (${readable(text)})` : ''}`
+    : job
+      ? `Job ${job.id}`
+      : `Stage ${stages[0]?.id}`;
   const severity = severityOfFailure(work, context);
   const ran = (one: FailedWork): string[] =>
     [
@@ -162,7 +170,8 @@ function findingOn(group: FailedWork[], work: FailedWork, context: ApplicationCo
   return found({
     severity,
     failed: severity === 'critical',
-    headline: `${subject} failed${spentMs(work) ? ` after ${formatDuration(spentMs(work))}` : ''}: ${why}.${group.length > 1 ? ` ${plural(group.length - 1, 'other')} failed in the same way.` : ''}`,
+    headline: `${subject} failed${spentMs(work) ? ` after ${formatDuration(spentMs(work))}` : ''}: ${why}.${reason && ['error', 'analysis'].includes(work.by) ? ` The error: ${clip(rootCause(reason), 200)}` : ''}${group.length > 1 ? ` ${plural(group.length - 1, 'other')} failed in the same way.` : ''}`,
+    isFirm: true,
     stakeMs: sumBy(group, spentMs),
     saving: noEstimate('The fix is meant to let the job finish.'),
     evidence: [...(reason ? [rootCause(reason)] : []), ...evidence],

@@ -5,8 +5,8 @@ import { batchOf } from '../../../model/call-site.ts';
 import { stageKey } from '../../../model/stage.ts';
 import { busyMs } from '../../context/cores.ts';
 import { repeatKey } from '../../context/families.ts';
-import { shareOf } from '../../estimates/stage-saving.ts';
-import { loopFixes } from '../../fixes/loops.ts';
+import { noEstimate, shareOf } from '../../estimates/stage-saving.ts';
+import { libraryLoop, loopFixes } from '../../fixes/loops.ts';
 import { accounted } from '../accounted.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityInApplication } from '../severity.ts';
@@ -28,7 +28,7 @@ export const manySmallJobs: Rule<'application'> = {
       '100 jobs or more, each under 2 s, from call sites that ran 20 or more. At stake is their time and the gaps between them, less what their tasks would take on all the cores.',
     quiet: 'They are a stream’s micro-batches.',
     remedy:
-      'One query that groups by what the loop varies, written out where the plan shows it; or several iterations at once.',
+      'One query that groups by what the loop varies, written out where the plan shows it; or several iterations at once. A library’s own loop is not yours to rewrite: ask less of it, or fit several models at once.',
   },
   explains: ['recomputation', 'low-parallelism', 'tiny-partitions', 'driver-time', 'idle-executors'],
   needs: {
@@ -72,18 +72,24 @@ export const manySmallJobs: Rule<'application'> = {
     const stakeMs = Math.max(0, loopMs - workMs);
     const queries = unique(turns.flatMap(({ job }) => lineage.queryOf(job) ?? []));
     const names = unique(sites.flatMap(([first]) => (first ? lineage.actionOf(first.job) : [])));
+    const [library, byLibrary = []] = groupsOf(turns, ({ job }) => lineage.stagesOf([job])[0]?.library ?? '')[0] ?? [];
+    const isLibrarys = library && 2 * byLibrary.length > turns.length;
     return found({
       severity: severityInApplication(stakeMs, account.activeMs),
       headline: `${queries.length >= FROM_ONE_SITE ? `${formatCount(queries.length)} queries, of ` : ''}${plural(turns.length, 'job')}${queries.length >= FROM_ONE_SITE ? ',' : ''} ran from ${listOf(names, 3)}, and took ${formatDuration(loopMs)} in all.`,
       stakeMs,
-      saving: shareOf(stakeMs, 0.3, 1, 'the most if one query does it all'),
+      saving: isLibrarys
+        ? noEstimate(`The loop is ${library}’s own.`)
+        : shareOf(stakeMs, 0.3, 1, 'the most if one query does it all'),
       evidence: [
         `The median job took ${formatDuration(median(turns.map(({ from, to }) => to - from)) ?? 0)}. Planning and scheduling them left the cores idle for about ${formatPercent(stakeMs / loopMs)} of that time.`,
       ],
-      fixes: loopFixes(
-        queries.findLast(({ plan }) => plan),
-        Math.round(cores),
-      ),
+      fixes: isLibrarys
+        ? [libraryLoop(library)]
+        : loopFixes(
+            queries.findLast(({ plan }) => plan),
+            Math.round(cores),
+          ),
       covers: lineage.stagesOf(turns.map(({ job }) => job)).map(stageKey),
       during: gaps,
     });

@@ -16,6 +16,7 @@ const ENOUGH_SAMPLES = 3;
 const note = (diagnosis: Pick<Diagnosis, 'headline' | 'evidence' | 'fixes'> & Partial<Diagnosis>): Outcome =>
   found({
     severity: 'info',
+    isFirm: true,
     stakeMs: 0,
     saving: noEstimate('The fix saves money, not time.'),
     ...diagnosis,

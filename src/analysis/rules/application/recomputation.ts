@@ -1,140 +1,105 @@
-import { groupsOf, sumBy, unique } from '../../../lib/stats.ts';
-import { formatCount, formatDuration, listOf, plural } from '../../../lib/units.ts';
-import type { Diagnosis } from '../../../model/finding.ts';
-import type { NodeOf } from '../../../model/plan.ts';
+import { sumBy, unique } from '../../../lib/stats.ts';
+import { formatDuration, listOf, SECOND } from '../../../lib/units.ts';
+import type { Outcome } from '../../../model/finding.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
-import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
-import { tablesBeneath } from '../../context/stage-name.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
-import { CACHE_ON_DISK, KEEP_CACHE, persistShared } from '../../fixes/caching.ts';
+import { cacheOnDisk, KEEP_CACHE, persistShared } from '../../fixes/caching.ts';
 import type { ApplicationContext } from '../../time/wider-contexts.ts';
-import {
-  cacheUses,
-  queriesThatMayRepeat,
-  rowsComputed,
-  type SharedStep,
-  sharedSteps,
-  type Use,
-  wallOf,
-} from '../../work/shared-work.ts';
+import { elapsedIn, taskMsOf, wallOf } from '../../work/blocks.ts';
+import { lostCaches, queriesThatMayRepeat } from '../../work/caches.ts';
+import type { Repeat } from '../../work/repeat.ts';
+import { savedBy } from '../../work/repeat.ts';
+import { sharedSteps } from '../../work/repeated-plans.ts';
+import { lostRddCaches, sharedRdds, twinStages } from '../../work/repeated-stages.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
-/** A first `show` computes a partition that a later action then finds in the cache. */
-const AGAIN = 1.3;
-/** Stages that do the same work take about as long. */
-const ALIKE = 0.6;
-/** A file's RDD and the one that decodes it are only a scan. */
-const SCAN_RDDS = 2;
-
-type Repeat = Pick<Diagnosis, 'headline' | 'stakeMs' | 'evidence' | 'fixes'> & {
-  stages: Stage[];
-  /** True where the time may as well be in work that is not shared. */
-  isGuess?: boolean;
-};
+const WORTH_SAYING_MS = 2 * SECOND;
+/** A cache is worth its trouble where it takes no more than this share of what it saves. */
+const CACHE_AT_MOST = 2 / 3;
 
 function actionsOf(stages: Stage[], { lineage }: ApplicationContext): string[] {
-  const jobs = stages.flatMap((stage) => lineage.jobOf(stage) ?? []);
-  const named = jobs.map((job) => {
-    const query = lineage.queryOf(job);
-    return `${lineage.actionOf(job)} (${query ? `query ${query.id}` : `job ${job.id}`})`;
-  });
-  return unique(named);
-}
-
-function lostCache(uses: Use<NodeOf<'scan'>>[], context: ApplicationContext): Repeat[] {
-  const computing = uses.filter(rowsComputed);
-  const computed = sumBy(computing, rowsComputed);
-  const held = Math.max(...uses.map(({ node }) => node.rows ?? 0));
-  const once = Math.max(held, ...computing.map(rowsComputed));
-  const [first, ...later] = computing;
-  if (!first || !later.some(({ query }) => query !== first.query) || computed < AGAIN * once) return [];
-  const stages = unique(computing.flatMap((use) => use.stages));
-  // The first action has to compute it once; with AQE, that is a stage of its own.
-  const needed = first.stages.slice(0, 1);
-  const memoryOnly = uses.every(({ node }) => node.op.cache?.memoryOnly !== false);
-  return [
-    {
-      stages,
-      stakeMs: wallOf(stages) - wallOf(needed),
-      headline: `A cache of ${tablesBeneath(first.node) ?? 'rows'} does not hold its ${plural(held, 'row')}: ${plural(computing.length, 'action')} computed ${formatCount(computed)} for it, in ${formatDuration(wallOf(stages))}.`,
-      evidence: [
-        ...(first.node.op.cache?.memoryOnly
-          ? ['It is kept in memory only, so a partition that does not fit is dropped, and computed again at each use.']
-          : []),
-        `The actions are ${listOf(actionsOf(stages, context), 6)}.`,
-      ],
-      fixes: [memoryOnly ? CACHE_ON_DISK : KEEP_CACHE],
-    },
-  ];
-}
-
-/** The shared step can have cost no more than the quickest of the actions. */
-function repeated(step: string, each: Stage[][], variable: 'df' | 'rdd', context: ApplicationContext): Repeat[] {
-  const stages = each.flat();
-  const onceMs = Math.min(...each.map(wallOf));
-  const actions = unique(each.flatMap((own) => actionsOf(own.slice(-1), context)));
-  const [first = '', last = ''] = [actions[0], actions.at(-1)];
-  return [
-    {
-      stages,
-      stakeMs: onceMs * (each.length - 1),
-      headline: `${plural(each.length, 'action')} each did the same work again, in stages that took ${formatDuration(wallOf(stages))} in all.`,
-      evidence: [
-        `The shared step: ${step}. It takes up to ${formatDuration(onceMs)} each time.`,
-        `The actions are ${listOf(actions, 6)}.`,
-        'Spark keeps nothing between actions unless it is told to.',
-      ],
-      fixes: [persistShared(variable, 'that step', first, last)],
-    },
-  ];
-}
-
-function inQueries({ step, uses }: SharedStep, context: ApplicationContext): Repeat[] {
-  const each = uses.map(({ stages }) => stages).filter((stages) => stages.length);
-  const [seen] = each[0]?.length === 1 ? each[0] : [];
-  const { lineage } = context;
-  // Only a few plans are read. A stage of another query that reads the very same rows, as slowly, is the same step.
-  const isTwin = (stage: Stage): boolean =>
-    Boolean(seen?.totals.inputRecords) &&
-    stage.totals.inputRecords === seen?.totals.inputRecords &&
-    stage.tasks.total === seen?.tasks.total &&
-    (stage.wallMs ?? 0) >= ALIKE * Math.min(...each.map(wallOf)) &&
-    lineage.queryOf(lineage.jobOf(stage))?.plan === undefined;
-  const twins = each.length > 2 ? context.stages.filter(isTwin).map((stage) => [stage]) : [];
-  return each.length > 1
-    ? repeated(
-        step,
-        [...each, ...twins].sort((a, b) => (a[0]?.id ?? 0) - (b[0]?.id ?? 0)),
-        'df',
-        context,
-      )
-    : [];
-}
-
-/** Stages of several jobs that begin with the same RDDs, none of them cached, and take about as long. */
-function inRdds(context: ApplicationContext): Repeat[] {
-  const { stages, lineage } = context;
-  const own = stages.filter(
-    ({ dag, status, attempt }) => dag && !dag.sql && !dag.cached && status === 'complete' && !attempt,
+  const jobs = stages.toSorted((a, b) => a.id - b.id).flatMap((stage) => lineage.jobOf(stage) ?? []);
+  // Outside a query, AQE makes a job of each stage of one action.
+  return unique(
+    jobs.map((job) => `${lineage.actionOf(job)}${lineage.queryOf(job) ? ` (query ${lineage.queryOf(job)?.id})` : ''}`),
   );
-  const firstOf = ({ rddIds = [] }: Stage): number[] => rddIds.toSorted((a, b) => a - b).slice(0, SCAN_RDDS + 1);
-  return groupsOf(own, (stage) => String(firstOf(stage))).flatMap(([, same]) => {
-    const longestMs = Math.max(...same.map(({ wallMs = 0 }) => wallMs));
-    const alike = same.filter(({ wallMs = 0 }) => wallMs >= ALIKE * longestMs).sort((a, b) => a.id - b.id);
-    const [first] = alike;
-    if (!first || firstOf(first).length <= SCAN_RDDS || unique(alike.map((stage) => lineage.jobOf(stage))).length < 2)
-      return [];
-    const shared = first.rddIds?.filter((id) => alike.every(({ rddIds }) => rddIds?.includes(id))) ?? [];
-    // One line in a loop may do new work on a cheap parent each time, and RDDs have no plan that could tell.
-    const isGuess = unique(alike.map(({ name }) => name)).length < 2;
-    return repeated(
-      `everything up to RDD ${Math.max(...shared)}, in the picture of stage ${first.id}`,
-      alike.map((stage) => [stage]),
-      'rdd',
-      context,
-    ).map((repeat) => ({ ...repeat, isGuess }));
-  });
+}
+
+const stagesOf = ({ saved }: Repeat): Stage[] => [...saved.keys()];
+
+/** The steps of one chain are all repeated together, and the one that saves the most is the one to keep. */
+function apart(repeats: Repeat[]): Repeat[] {
+  const worth = (repeat: Repeat): number => savedBy(repeat) - repeat.cacheMs;
+  const kept: Repeat[] = [];
+  for (const repeat of repeats.sort((a, b) => worth(b) - worth(a)))
+    if (!kept.some(({ saved }) => stagesOf(repeat).some((stage) => saved.get(stage) && repeat.saved.get(stage))))
+      kept.push(repeat);
+  return kept;
+}
+
+/** Stages outside any plan belong to the repeat that has a twin of theirs, or another stage of their action. */
+function withTwins(repeats: Repeat[], context: ApplicationContext): Repeat[] {
+  const all = repeats.map((repeat) => ({ ...repeat, saved: new Map(repeat.saved) }));
+  const outside = (repeat: Repeat): string[] =>
+    stagesOf(repeat).flatMap((stage) => (context.lineage.queryOf(context.lineage.jobOf(stage)) ? [] : stage.name));
+  for (const twin of twinStages(context).sort(
+    (a, b) => Number(b.isCostly) - Number(a.isCostly) || savedBy(b) - savedBy(a),
+  )) {
+    const sites = outside(twin);
+    const whole =
+      all.find(({ saved }) => stagesOf(twin).some((stage) => saved.has(stage))) ??
+      all.find((repeat) => repeat.variable === 'df' && outside(repeat).some((site) => sites.includes(site)));
+    if (!whole && twin.isCostly) all.push(twin);
+    if (!whole || whole.variable === 'rdd') continue;
+    for (const [stage, ms] of twin.saved) whole.saved.set(stage, Math.max(ms, whole.saved.get(stage) ?? 0));
+    whole.times = Math.max(whole.times, twin.times);
+  }
+  return all;
+}
+
+function findingOn(repeat: Repeat, context: ApplicationContext): Outcome[] {
+  const { times, result, variable, cache, cacheMs, isGuess, nodeIds } = repeat;
+  const [stages, savedMs] = [stagesOf(repeat), savedBy(repeat)];
+  const inWall = (taskMs: number): number => (wallOf(stages) * taskMs) / (taskMsOf(stages) || 1);
+  const stakeMs = inWall(savedMs);
+  if (stakeMs < WORTH_SAYING_MS || cacheMs > CACHE_AT_MOST * savedMs) return [];
+  const actions = actionsOf(stages, context);
+  const [queryId, ...others] = unique(stages.map((stage) => context.lineage.queryOf(context.lineage.jobOf(stage))?.id));
+  const took = `${times} times, in stages that took ${formatDuration(elapsedIn(stages))}`;
+  const isLost = cache && !cache.dropped;
+  const keep = persistShared(variable, result, actions, repeat.afterShuffle ? context.config : undefined);
+  const isCrowded = sumBy(stages, ({ totals }) => totals.gcMs) > taskMsOf(stages) / 4;
+  return [
+    found({
+      severity: isGuess ? 'info' : severityOf(stakeMs, context.account?.activeMs ?? stakeMs),
+      isFirm: isGuess,
+      headline: isLost
+        ? `The cache of ${result} does not hold its rows: they were computed ${took}.`
+        : `The same work was done ${took}${cache ? ': its cache was dropped too early' : ''}.`,
+      stakeMs,
+      saving: shareOf(inWall(savedMs - cacheMs), 0.4, 1, 'after the cost of filling and reading a cache'),
+      evidence: [
+        isLost
+          ? cache.memoryOnly
+            ? 'A partition that does not fit in memory is dropped, and computed again at each use.'
+            : 'It may overflow to disk, so its partitions were dropped.'
+          : `What is repeated is ${result}.`,
+        ...(cache?.dropped
+          ? [
+              'It was persisted at first, and no longer when these stages ran: unpersist takes effect at once, and a transformation only at its action.',
+            ]
+          : []),
+        actions.length > 1
+          ? `The actions are ${listOf(actions, 6)}.`
+          : `It is all for one action, ${actions[0]}: Spark computes a frame, or a WITH clause, again at each place that uses it.`,
+      ],
+      fixes: isLost ? [cache.memoryOnly ? cacheOnDisk(variable, isCrowded) : KEEP_CACHE] : [keep],
+      covers: stages.map(stageKey),
+      queryId: others.length ? undefined : queryId,
+      nodeIds,
+    }),
+  ];
 }
 
 export const recomputation: Rule<'application'> = {
@@ -143,38 +108,25 @@ export const recomputation: Rule<'application'> = {
   title: 'Recomputation',
   docs: {
     meaning:
-      'The same costly work runs for several actions, or a cache that is too small to hold it computes it again.',
+      'The same costly work runs more than once, or a cache that does not fit, or was dropped, computes it again.',
     fires:
-      'Several queries run the same shuffle join, aggregate, window, UDF, costly function or parse of text on the same rows; several jobs run the same uncached RDDs; or later queries compute rows beneath a cache. At stake is each run after the first, at the time of the quickest. It takes 5 s, and is a warning from a quarter of the application. RDD jobs from one call site are a note.',
-    quiet: 'Only a scan of Parquet or ORC, a plain filter or a join with no shuffle is shared.',
-    remedy: 'Persist the shared step between its first and last action, or let the cache overflow to disk.',
+      'Several queries, or several places in one, run the same join, aggregate, window, UDF, costly function or parse of text on the same rows; several stages compute the same uncached RDDs; an action outside SQL, as in MLlib, reads and writes the very same rows as another; or later stages compute rows beneath a cache. At stake is each run after the first. RDD stages from one line are a note, unless they share three steps.',
+    quiet:
+      'Only a scan of Parquet or ORC, a plain filter or a join with no shuffle is shared; a shuffle or a cache is reused; or a cache would cost two thirds of what it saves.',
+    remedy: 'Persist the frame that is named, between its first and last action, or let the cache overflow to disk.',
   },
   // Not `repeated-shuffle`: its fix, buckets, also serves later applications, and would be hidden.
   explains: ['gc-pressure', 'waiting-tasks'],
-  needs: { scope: 'application', plans: queriesThatMayRepeat },
+  needs: { scope: 'job', plans: queriesThatMayRepeat },
   evaluate(context) {
-    const { queries = [], account } = context;
-    if (!context.jobs || !account) return cannotTell('The jobs and their times are unknown.', true);
-    const repeats = [
-      ...cacheUses(context).flatMap((uses) => lostCache(uses, context)),
-      ...sharedSteps(context).flatMap((step) => inQueries(step, context)),
-      ...inRdds(context),
-    ].filter(({ stakeMs }) => stakeMs >= NOTICEABLE_MS);
-    // The steps of one chain are all repeated together, and the last of them is the one to keep.
-    const apart: Repeat[] = [];
-    for (const repeat of repeats.sort((a, b) => b.stakeMs - a.stakeMs))
-      if (!apart.some(({ stages }) => stages.some((stage) => repeat.stages.includes(stage)))) apart.push(repeat);
-    const outcomes = apart.map(({ stages, isGuess, ...diagnosis }) =>
-      found({
-        ...diagnosis,
-        severity: isGuess ? 'info' : severityOf(diagnosis.stakeMs, account.activeMs),
-        saving: shareOf(diagnosis.stakeMs, 0.3, 0.9, 'after the cost of filling and reading a cache'),
-        covers: stages.map(stageKey),
-      }),
-    );
-    const read = queries.filter(({ plan }) => plan).length;
-    return outcomes.length
-      ? outcomes
-      : passed(`No costly step is repeated in the ${plural(read, 'plan')} that took the most time.`);
+    if (!context.jobs || !context.account) return cannotTell('The jobs and their times are unknown.', true);
+    const repeats = apart([
+      ...lostCaches(context),
+      ...lostRddCaches(context),
+      ...sharedSteps(context),
+      ...sharedRdds(context),
+    ]);
+    const outcomes = withTwins(repeats, context).flatMap((repeat) => findingOn(repeat, context));
+    return outcomes.length ? outcomes : passed('No costly step is repeated.');
   },
 };

@@ -37,6 +37,7 @@ function judgeStream({ id, name, batches }: Stream, { stages, account }: Applica
     headline: isBehind
       ? `${stream} is falling behind: ${how}.`
       : `${stream} never rests: its batches take ${formatDuration(lastMs)}, and each starts as the last one ends. If it has a shorter trigger, it is behind.`,
+    isFirm: true,
     stakeMs,
     overdue: isBehind,
     saving: noEstimate('The fix is meant to let the stream keep up.'),

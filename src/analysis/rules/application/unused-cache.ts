@@ -1,7 +1,6 @@
 import { maxBy } from '../../../lib/stats.ts';
 import { formatDuration, plural } from '../../../lib/units.ts';
 import type { Outcome } from '../../../model/finding.ts';
-import type { NodeOf } from '../../../model/plan.ts';
 import { stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { coresOf } from '../../context/cores.ts';
@@ -10,17 +9,18 @@ import { shareOf } from '../../estimates/stage-saving.ts';
 import { DROP_CACHE } from '../../fixes/caching.ts';
 import { isSession } from '../../time/period.ts';
 import type { ApplicationContext } from '../../time/wider-contexts.ts';
-import { cacheUses, rowsComputed, type Use } from '../../work/shared-work.ts';
+import type { CacheUse } from '../../work/caches.ts';
+import { cacheUses, rowsComputed } from '../../work/caches.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
 /** Encoding and storing one value: bounds the cost where a stage spends its time computing the rows. */
 const MOST_MS_A_VALUE = 0.0005;
 
-function readOnce(use: Use<NodeOf<'scan'>>, context: ApplicationContext): Outcome[] {
+function readOnce(use: CacheUse, context: ApplicationContext): Outcome[] {
   const { query, node, stages } = use;
   const { app, lineage } = context;
-  const rows = rowsComputed(use);
+  const rows = rowsComputed(node);
   // A stage that reads a cache lists the RDDs that filled it, so no further plan need be read.
   const ids = new Set(stages.flatMap(({ rddIds = [] }) => rddIds));
   const own = lineage.stagesOfQuery(query);
@@ -40,6 +40,7 @@ function readOnce(use: Use<NodeOf<'scan'>>, context: ApplicationContext): Outcom
     found({
       severity: isFinal ? severityOf(stakeMs, filling.wallMs) : 'info',
       headline: `${plural(rows, 'row')} of ${tablesBeneath(node) ?? 'a result'} were cached in a stage of ${formatDuration(filling.wallMs)}, and ${isFinal ? 'read once' : 'have been read once so far'}.`,
+      isFirm: !isFinal,
       stakeMs,
       saving: shareOf(stakeMs, 0.3, 0.9, 'since the rows must still be computed once'),
       evidence: [

@@ -65,6 +65,7 @@ export const largeBroadcast: Rule<'query'> = {
     return found({
       severity: severityOf(stakeMs, queryMs, risks.length > 0),
       headline: `Broadcasting ${formatBytes(bytes)}${side ? ` of ${side}` : ''} took ${formatDuration(Math.min(queryMs, collectMs + buildMs + sendMs))} of the query’s ${formatDuration(queryMs)}.`,
+      isFirm: risks.length > 0,
       stakeMs,
       saving: shareOf(stakeMs, 0, 0.8, 'after the cost of shuffling the same rows'),
       evidence: [

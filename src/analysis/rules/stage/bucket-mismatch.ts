@@ -49,6 +49,7 @@ export const bucketMismatch: Rule<'stage'> = {
       return found({
         severity: state === 'other-column' ? 'info' : severityOf(stakeMs, plan.wallMs),
         headline: `${side.label} is bucketed, yet ${formatBytes(shuffledBytes([side]))} of it was shuffled: ${state === 'switched-off' ? 'bucketing is switched off' : mismatch}.`,
+        isFirm: state === 'other-column',
         stakeMs,
         saving: aroundEstimate(stakeMs, 2 * plan.wallMs, SHUFFLE_GOES),
         covers: writersOf(shuffled),

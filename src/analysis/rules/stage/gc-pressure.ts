@@ -34,6 +34,7 @@ export const gcPressure: Rule<'stage'> = {
     return found({
       severity: severityOf(stakeMs, wallMs),
       headline: `Garbage collection took ${formatPercent(share)} of a typical task’s time, about ${formatDuration(stakeMs)} of the stage’s ${formatDuration(wallMs)}.`,
+      about: 'the heap',
       stakeMs,
       saving: shareOf(stakeMs, 0.4, 1, 'if the heap then has enough free room'),
       evidence: [

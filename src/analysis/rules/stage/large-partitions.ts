@@ -55,6 +55,7 @@ export const largePartitions: Rule<'stage'> = {
     return found({
       severity: severityOf(stakeMs, wallMs, wallMs >= NOTICEABLE_MS),
       headline: `${plural(stage.tasks.total, 'task')} read ${formatBytes(average)}${stage.tasks.total > 1 ? ' each' : ''}, ${formatNumber(average / limits.targetBytes)} times the target size${diskSpillBytes ? `, and spilled ${formatBytes(diskSpillBytes)} to disk` : ''}.`,
+      isRisk: wallMs >= NOTICEABLE_MS,
       stakeMs,
       saving: diskSpillBytes
         ? bySpillEnding(stakeMs, wallMs)

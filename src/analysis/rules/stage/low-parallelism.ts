@@ -1,4 +1,5 @@
 import { formatBytes, formatCount, formatDuration, formatNumber, MINUTE, plural, SECOND } from '../../../lib/units.ts';
+import { isReaderCall } from '../../../model/call-site.ts';
 import type { Outcome } from '../../../model/finding.ts';
 import { WARM_UP_MS } from '../../../model/thresholds.ts';
 import { slotsEach } from '../../context/cores.ts';
@@ -77,7 +78,15 @@ export const lowParallelism: Rule<'stage'> = {
     const { stage, cores, tail, wallMs, volume } = context;
     const count = stage.tasks.total;
     if (stage.attempt > 0) return notApplicable('A retried stage runs only the partitions that were lost.');
-    if (PEEK.test(stage.name) && !stage.totals.shuffleWriteBytes && !stage.totals.shuffleReadBytes)
+    if (
+      (PEEK.test(stage.name) ||
+        (isReaderCall(stage.name) &&
+          (stage.totals.inputRecords ?? 0) <= 1 &&
+          !stage.totals.outputBytes &&
+          context.origin === 'files')) &&
+      !stage.totals.shuffleWriteBytes &&
+      !stage.totals.shuffleReadBytes
+    )
       return notApplicable('This action reads only as many partitions as it needs.');
     if (waitsForAnotherSystem(context)) return WAITS;
     if (cores === undefined) {
@@ -103,6 +112,8 @@ export const lowParallelism: Rule<'stage'> = {
     return found({
       severity: severityOf(stakeMs, wallMs),
       headline: `${count === 1 ? 'One task' : `Only ${count} tasks`} ${work} in ${formatDuration(wallMs)}, leaving ${formatCount(cores - count)} of ${plural(cores, 'core')} with nothing to do in this stage.`,
+      // The same files, cut in the same way, give tasks of the same size.
+      about: context.origin === 'files' && volume.averageBytes ? formatBytes(volume.averageBytes) : undefined,
       stakeMs,
       saving: bySpreading(context),
       evidence: [

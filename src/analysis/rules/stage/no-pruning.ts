@@ -8,6 +8,7 @@ import { cannotTell, found, notApplicable, passed, type Rule, worked } from '../
 import { severityOf } from '../severity.ts';
 
 const SEVERAL_DIRECTORIES = 4;
+const HALF = 0.5;
 
 export const noPruning: Rule<'stage'> = {
   id: 'no-pruning',
@@ -16,7 +17,7 @@ export const noPruning: Rule<'stage'> = {
   docs: {
     meaning: 'A selective filter still reads every directory of a partitioned table.',
     fires:
-      'A scan of at least 4 directories has no filter on a partition column, and the filter above it keeps at most a fifth of the rows. At stake is the share of the stage spent on rows that were dropped. On a table with no directories it is only a note.',
+      'A scan of at least 4 directories has no filter on a partition column, and the filter above it keeps at most a fifth of the rows, or half where it names days that the directories name too. At stake is the share of the stage spent on rows that were dropped. On a table with no directories it is only a note.',
     quiet:
       'A partition filter chose the directories (reported as passed), the filter keeps most rows, or it is a hash, a pattern or a UDF, which no layout can serve.',
     remedy:
@@ -43,7 +44,10 @@ export const noPruning: Rule<'stage'> = {
     if (!scan.rows || filter.rows === undefined)
       return cannotTell('The plan does not give the rows read and kept.', true);
     const kept = filter.rows / scan.rows;
-    if (kept > SELECTIVE) return passed(`The filter keeps ${formatPercent(kept)} of the rows.`);
+    const fixes = pruningFixes(scan.op, filter.op);
+    // A filter on the directories costs nothing to add, so it pays sooner than a new layout.
+    if (kept > (fixes[0]?.id === 'partition-filter' ? HALF : SELECTIVE))
+      return passed(`The filter keeps ${formatPercent(kept)} of the rows.`);
     const stakeMs = droppedRowsMs(context, bytes, kept);
     const partitioned = directories >= SEVERAL_DIRECTORIES;
     if (!partitioned && filter.op.hidden) return notApplicable(`${table} has no directories to skip.`);
@@ -54,6 +58,8 @@ export const noPruning: Rule<'stage'> = {
       headline: partitioned
         ? `It read all ${formatCount(directories)} directories of ${table} ${keeping}: the filter is on ${on}, but the table is partitioned by ${listOf(partitionColumns) || 'another column'}.`
         : `It read the whole of ${table} ${keeping}, by a filter on ${on}.`,
+      isFirm: !partitioned,
+      about: `${table} ${on}`,
       stakeMs,
       saving: aroundEstimate(
         stakeMs,
@@ -61,7 +67,7 @@ export const noPruning: Rule<'stage'> = {
         'if the rows that the filter keeps are in their own directories',
       ),
       evidence: ['Spark skips a directory only for a filter on the column that names it.'],
-      fixes: pruningFixes(scan.op, filter.op),
+      fixes,
       nodeIds: [scan.id, filter.id],
     });
   },

@@ -1,4 +1,4 @@
-import { maxBy, sumBy } from '../../../lib/stats.ts';
+import { maxBy, sumBy, unique } from '../../../lib/stats.ts';
 import { formatDuration, formatPercent, listOf, plural } from '../../../lib/units.ts';
 import { ofKind, rowsOut } from '../../../model/plan.ts';
 import { evenWorkMs, timeSharesOf } from '../../context/even-work.ts';
@@ -45,10 +45,12 @@ export const pythonUdf: Rule<'stage'> = {
     const stakeMs = evenWorkMs(context) * share;
     const eachMs = (runMs * share) / rows;
     const isCostlyCall = eachMs >= COSTLY_CALL_MS;
-    const names = listOf(pickled.flatMap(({ op }) => op.calls.map(({ name }) => name)));
+    const calls = pickled.flatMap(({ op }) => op.calls);
+    const names = listOf(unique(calls.map(({ name }) => name)));
     return found({
       severity: severityOf(stakeMs, plan.wallMs),
-      headline: `${names || 'A function'} runs in Python on ${plural(rows, 'row')}, one at a time, and takes about ${formatPercent(share)} of the stage’s ${formatDuration(plan.wallMs)}.`,
+      headline: `${names || 'A function'} ${calls.length > 1 ? 'run' : 'runs'} in Python on ${plural(rows, 'row')}, one at a time, and ${calls.length > 1 ? 'together take' : 'takes'} about ${formatPercent(share)} of the stage’s ${formatDuration(plan.wallMs)}.`,
+      about: names,
       stakeMs,
       saving: isCostlyCall
         ? noEstimate('It depends on what the function does.')
@@ -59,7 +61,7 @@ export const pythonUdf: Rule<'stage'> = {
           : `This Spark does not time Python. The share is the time that tasks were off the JVM’s CPU.`,
         `That is ${isCostlyCall ? `${Number(eachMs.toPrecision(2))} ms` : `${Math.ceil(eachMs * 1000)} µs`} for each row.`,
       ],
-      fixes: pythonFixes(node.op, context.config, isCostlyCall),
+      fixes: pythonFixes(calls, context.config, isCostlyCall),
       nodeIds: pickled.map(({ id }) => id),
     });
   },

@@ -2,6 +2,7 @@ import { formatBytes, formatDuration } from '../../../lib/units.ts';
 import { mayInferSchema } from '../../../model/call-site.ts';
 import { worse } from '../../../model/finding.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
+import { ALWAYS_SHORT_MS } from '../../context/needs-examining.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { schemaFixes } from '../../fixes/schema.ts';
 import { cannotTell, found, notApplicable, type Rule, slight } from '../rule.ts';
@@ -18,7 +19,7 @@ export const schemaInference: Rule<'stage'> = {
   docs: {
     meaning: 'JSON, CSV or XML is read once for its schema, and again for its rows.',
     fires:
-      'A reader’s own stage, which belongs to no query, reads records for 5 s or more. At stake is the whole stage; it is critical only when that is most of the application.',
+      'A reader’s own stage, which belongs to no query, reads records for 2.5 s or more. At stake is the whole stage; it is critical only when that is most of the application.',
     quiet: 'The stage is short, as it is for a header or a sample.',
     remedy:
       'The schema from the plans of the next queries, ready to paste. Those show only the columns that they read, so there is also a line that prints all of it.',
@@ -34,7 +35,7 @@ export const schemaInference: Rule<'stage'> = {
   ],
   evaluate({ app, stage, query, later, wallMs, gaps = [] }) {
     if (query || !mayInferSchema(stage)) return notApplicable('This is not a reader’s own stage.');
-    if (wallMs !== undefined && wallMs < NOTICEABLE_MS)
+    if (wallMs !== undefined && wallMs < ALWAYS_SHORT_MS)
       return slight(`It took only ${formatDuration(wallMs)}.`, wallMs);
     // A write has the same call site, and differs only in being a query.
     if (wallMs === undefined || stage.status !== 'complete' || (gaps.some(({ kind }) => kind !== 'dropped') && !later))
@@ -55,7 +56,7 @@ export const schemaInference: Rule<'stage'> = {
     // The cause is all of its stage by nature, so only the application can make it critical.
     const applicationMs = (app.endedAt ?? app.readAt ?? 0) - (app.startedAt ?? 0);
     return found({
-      severity: worse('warning', severityOf(wallMs, applicationMs)),
+      severity: wallMs < NOTICEABLE_MS ? 'info' : worse('warning', severityOf(wallMs, applicationMs)),
       headline: `Spark read ${formatBytes(inputBytes)} of ${format ?? 'text'} for ${formatDuration(wallMs)}, only to find its schema.`,
       stakeMs: wallMs,
       saving: shareOf(wallMs, 0.8, 1, 'since this stage then does not run'),

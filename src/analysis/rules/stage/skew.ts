@@ -83,6 +83,7 @@ export const skew: Rule<'stage'> = {
     return found({
       severity,
       headline: `${taskCount(count)} ${what} and ran for ${upTo}${ranFor(worst.runMs, wallMs)}.`,
+      isRisk: oversized && stakeMs >= NOTICEABLE_MS,
       stakeMs,
       saving: bySpreading(context),
       evidence: [

@@ -39,6 +39,7 @@ export const smallFilesRead: Rule<'stage'> = {
     return found({
       severity: severityOf(stakeMs, plan.wallMs),
       headline: `${tableName(scan.op) ?? 'The table'} is ${read}, ${formatBytes(bytes)} in all: opening them took an estimated ${formatDuration(stakeMs)} of the stage’s ${formatDuration(plan.wallMs)}.`,
+      about: path ?? scan.op.table,
       stakeMs,
       saving: aroundEstimate(
         stakeMs,

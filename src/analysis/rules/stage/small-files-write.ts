@@ -18,10 +18,10 @@ export const smallFilesWrite: Rule<'stage'> = {
   docs: {
     meaning: 'A write leaves many files that are far under the right size.',
     fires:
-      'At least 100 files, under the "too small" limit ({tinyBytes}) on average. At stake is 30 ms for each local file, or 120 ms for a remote one, divided by the cores. A thousand files under 1 MiB are always a warning, since every reader pays for them.',
+      'At least 100 files, under the "too small" limit ({tinyBytes}) on average. At stake is 30 ms for each local file, or 120 ms for a remote one, divided by the cores. A thousand files under 1 MiB are always a warning, since every reader pays for them. Fewer than that, with one writer for each directory, are only a note.',
     quiet: 'The files are few or large.',
     remedy:
-      'Too many directories: sort by the column instead of partitioning by it. Too many writers: `repartition` by the directory columns, or, with no directories, `coalesce` after light work and `repartition` after heavy work.',
+      'Too many writers: `repartition` by the directory columns, which keeps the layout; or, with no directories, `coalesce` after light work and `repartition` after heavy work. Only then, too many directories: sort by the column instead of partitioning by it.',
   },
   explains: ['tiny-partitions', 'low-parallelism', 'waiting-tasks'],
   evaluate(context) {
@@ -36,14 +36,22 @@ export const smallFilesWrite: Rule<'stage'> = {
     const wrote = `${plural(files, 'file')} of ${formatBytes(average)} on average`;
     if (files < MANY_FILES || average >= context.limits.tinyBytes) return passed(`It wrote ${wrote}.`);
     const stakeMs = fileCostMs(files, CREATE_MS, path, plan);
-    const tooManyDirectories = directories >= MANY_FILES && bytes / directories < context.limits.tinyBytes;
+    // The table's layout is the last thing to give up: only where one writer for each directory is no cure.
+    const tooManyDirectories = directories >= MANY_FILES && files < 2 * directories;
+    const isBurden = files >= BURDEN.files && average < BURDEN.bytes;
     const by = partitionColumns.length ? `partitionBy(${listOf(partitionColumns)})` : 'partitionBy';
-    const writers = plural(context.stage.tasks.total, 'task');
+    const count = context.stage.tasks.total;
+    const writers =
+      context.origin === 'repartition'
+        ? `the ${formatCount(count)} tasks of repartition(${count})`
+        : plural(count, 'task');
     const cause = tooManyDirectories
       ? `too many directories, as ${by} made ${formatCount(directories)}`
       : `too many writers, as ${writers} each wrote ${directories ? `into up to ${formatCount(directories)} directories` : 'their own'}`;
+    const isLayout = tooManyDirectories && !isBurden;
     return found({
-      severity: severityOf(stakeMs, plan.wallMs, files >= BURDEN.files && average < BURDEN.bytes),
+      severity: isLayout ? 'info' : severityOf(stakeMs, plan.wallMs, isBurden),
+      isFirm: isLayout || (isBurden && severityOf(stakeMs, plan.wallMs) === 'info'),
       headline: `It wrote ${wrote}: ${cause}.`,
       stakeMs,
       saving: aroundEstimate(stakeMs, plan.wallMs, 'if creating files is the cost; readers gain too'),

@@ -1,4 +1,4 @@
-import { unique } from '../../../lib/stats.ts';
+import { sumBy, unique } from '../../../lib/stats.ts';
 import { formatDuration, formatPercent, plural, SECOND } from '../../../lib/units.ts';
 import type { Task } from '../../../model/stage.ts';
 import { WARM_UP_MS } from '../../../model/thresholds.ts';
@@ -31,7 +31,12 @@ function isWarmUp({ stage, app, cores = 2 }: StageContext, slow: Outlier[], peer
   const worstMs = slow[0]?.runMs ?? 0;
   if (worstMs - peerMs > WARM_UP_MS || !slow.every(({ task }) => opensWave(task))) return false;
   const alike = (stage.slowest ?? []).filter((task) => opensWave(task) && (task.metrics.runMs ?? 0) * 2 >= worstMs);
-  return alike.length >= 0.75 * Math.min(cores, stage.slowest?.length ?? cores);
+  // One executor may be cold while the others are not. Its tasks then also take long to deserialize.
+  const cold = slow.every(({ metrics, runMs }) => (metrics.deserializeMs ?? 0) >= runMs / 4)
+    ? unique(slow.map(({ task }) => task?.executorId))
+    : [];
+  const slots = sumBy(app.executors ?? [], ({ id, slots: own }) => (cold.includes(id) ? own : 0)) || cores;
+  return alike.length >= 0.75 * Math.min(slots, stage.slowest?.length ?? slots);
 }
 
 function reasonFor({ app }: StageContext, slow: Outlier[], { metrics, runMs }: Outlier): [StragglerReason, string] {

@@ -1,5 +1,5 @@
 import { sum } from '../../../lib/stats.ts';
-import { formatCount, plural } from '../../../lib/units.ts';
+import { clip, formatCount, plural } from '../../../lib/units.ts';
 import { isAborted } from '../../../model/ending.ts';
 import type { Stage } from '../../../model/stage.ts';
 import { aroundEstimate, noEstimate } from '../../estimates/stage-saving.ts';
@@ -13,6 +13,7 @@ import {
 } from '../../failures/groups.ts';
 import { oversized } from '../../failures/oversized.ts';
 import { whereTheyFailed } from '../../failures/places.ts';
+import { rootCause } from '../../failures/trace.ts';
 import { cannotTell, found, notApplicable, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
@@ -80,6 +81,8 @@ export const taskFailures: Rule<'stage'> = {
     const isSample = failures.length > 0 && failures.length < tasks.failed;
     const hedges = ended ? [] : [isSample && 'in a sample', own.length < groups.length && 'most often'];
     const why = lead ? `: ${[...hedges.filter(Boolean), lead.kind.name].join(', ')}` : '';
+    // A kind with no remedy of its own says little, and the error says the rest.
+    const said = lead && !lead.kind.words.length && lead.error ? ` The error: ${clip(rootCause(lead.error), 200)}` : '';
     const attempts = plural(tasks.failed, 'failed attempt');
     const what = aborted
       ? `Stage ${stage.id} failed${tasks.failed ? ` after ${attempts}` : ''}`
@@ -91,8 +94,10 @@ export const taskFailures: Rule<'stage'> = {
     ];
     return found({
       severity: aborted ? 'critical' : severityOf(stakeMs, wallMs, true),
-      headline: `${what}${why}.${size?.headline ? ` ${size.headline}` : ''}`,
+      headline: `${what}${why}.${said}${size?.headline ? ` ${size.headline}` : ''}`,
       stakeMs,
+      isFirm: true,
+      about: aborted ? undefined : lead?.kind.name,
       failed: aborted,
       saving:
         aborted || !lostMs

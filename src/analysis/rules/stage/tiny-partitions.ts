@@ -21,7 +21,7 @@ export const tinyPartitions: Rule<'stage'> = {
   docs: {
     meaning: 'So many short tasks that starting them is the cost.',
     fires:
-      'At least 100 tasks, under the "too small" limit ({tinyBytes}) on average and under 0.5 s each, and over four times the count that the data needs. At stake is their start-up time (deserializing, scheduler delay, and up to 100 ms of run time that the data does not explain), divided by the cores.',
+      'At least 100 tasks, under the "too small" limit ({tinyBytes}) on average and under 0.5 s each, and over four times the count that the data needs. At stake is their start-up time (deserializing, scheduler delay, and up to 100 ms of run time that the data does not explain, at most 25 ms of it on the CPU), divided by the cores.',
     quiet: 'The tasks are small but slow, or Spark under-reports their bytes while their records show real work.',
     remedy:
       'Fewer partitions, by changing what set their number: the read’s split size, the shuffle setting, AQE, or a count in the code.',
@@ -49,10 +49,14 @@ export const tinyPartitions: Rule<'stage'> = {
     const size = volume.averageBytes === undefined ? '' : `${formatBytes(volume.averageBytes)} and `;
     return found({
       severity: severityOf(stakeMs, wallMs),
-      headline: `${plural(count, 'task')} of ${size}${formatDuration(overhead.typicalMs)} each: starting them took ${stakeMs > 0.9 * wallMs ? 'nearly all' : `about ${formatPercent(stakeMs / Math.max(1, wallMs))}`} of the stage’s ${formatDuration(wallMs)}.`,
+      headline: `${plural(count, 'task')} of ${size}${formatDuration(overhead.typicalMs)} each are too short to pay for starting them, in a stage of ${formatDuration(wallMs)}.`,
+      about: context.origin === 'cache' ? `a cache of ${count}` : undefined,
       stakeMs,
       saving: byMerging(context, stakeMs, overhead.workMs),
-      evidence: [`The number of tasks was set by ${describeOrigin(context)}.`],
+      evidence: [
+        `The number of tasks was set by ${describeOrigin(context)}.`,
+        `Spark timed ${formatPercent(overhead.launchMs / (overhead.startMs + overhead.workMs))} of their time as starting. Opening readers and writers counts as run time, and is an estimate.`,
+      ],
       fixes: resizeFixes(context, target),
       diagnostics: [rowsPerPartition(frameOf(context))],
     });

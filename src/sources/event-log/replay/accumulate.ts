@@ -5,8 +5,6 @@ export function accumulate(all: Map<number, Accumulated>, id: number, more: Accu
   const known = all.get(id);
   if (!known) return void all.set(id, { ...more });
   known.total += more.total;
-  known.count += more.count;
-  if (more.max <= known.max) return;
-  known.max = more.max;
-  known.stage = more.stage;
+  known.max = Math.max(known.max, more.max);
+  if (known.stages !== more.stages) known.stages = [...known.stages, ...more.stages];
 }

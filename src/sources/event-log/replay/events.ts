@@ -41,21 +41,24 @@ export const ExecutorPeaks = z.object({
   'Executor Metrics': z.optional(Peaks),
 });
 
-const Rdd = z.object({
+const RddInfo = z.object({
   'RDD ID': z.number(),
   Name: text,
   Scope: text,
+  Callsite: text,
+  'Parent IDs': z.optional(z.array(z.number())),
   Barrier: z.optional(z.boolean()),
   'Storage Level': z.optional(z.object({ 'Use Disk': z.boolean(), 'Use Memory': z.boolean() })),
 });
-export type Rdd = z.infer<typeof Rdd>;
+export type RddInfo = z.infer<typeof RddInfo>;
 
 const StageInfo = z.object({
   'Stage ID': z.number(),
   'Stage Attempt ID': number,
   'Stage Name': text,
+  Details: text,
   'Number of Tasks': z.number(),
-  'RDD Info': z.optional(z.array(Rdd)),
+  'RDD Info': z.optional(z.array(RddInfo)),
   'Submission Time': number,
   'Completion Time': number,
   'Failure Reason': text,

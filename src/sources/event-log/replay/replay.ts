@@ -129,7 +129,8 @@ export class Replay {
       [`${SQL}SQLExecutionEnd`]: on(events.QueryEnd, (event) => this.queryEnd(event)),
       [`${SQL}DriverAccumUpdates`]: on(events.DriverMetrics, ({ executionId, accumUpdates }) => {
         const { metrics } = this.queries.get(executionId);
-        for (const [id, value] of accumUpdates) if (value >= 0) metrics.set(id, { total: value, max: value, count: 1 });
+        for (const [id, value] of accumUpdates)
+          if (value >= 0) metrics.set(id, { total: value, max: value, stages: [] });
       }),
     }),
   );

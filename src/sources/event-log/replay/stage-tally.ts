@@ -1,12 +1,13 @@
 // One attempt of a stage, as its events arrive. It keeps summaries and outliers, not tasks.
 
+import { libraryOf } from '../../../model/call-site.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
 import type { Metrics, Spread, Stage, Task } from '../../../model/stage.ts';
 import { METRICS, stageKey } from '../../../model/stage.ts';
 import { dagOf } from '../../dag.ts';
 import type { Accumulated } from '../event-log.ts';
 import { accumulate } from './accumulate.ts';
-import type { Rdd, StageInfo } from './events.ts';
+import type { RddInfo, StageInfo } from './events.ts';
 import { Series } from './series.ts';
 import { errorOf } from './task-error.ts';
 import type { TaskEnd } from './task-events.ts';
@@ -25,14 +26,15 @@ interface Scope {
 }
 
 /** An RDD's scope is JSON in a string, with the scopes around it nested in it. The outermost comes first. */
-function scopesOf({ Scope: text }: Rdd): string[] {
+function scopesOf({ Scope: text }: RddInfo): string[] {
   const names: string[] = [];
   for (let scope: Scope | undefined = JSON.parse(text || 'null'); scope; scope = scope.parent)
     names.unshift(String(scope.name));
   return names;
 }
 
-const persists = ({ 'Storage Level': level }: Rdd): boolean => Boolean(level?.['Use Disk'] || level?.['Use Memory']);
+const persists = ({ 'Storage Level': level }: RddInfo): boolean =>
+  Boolean(level?.['Use Disk'] || level?.['Use Memory']);
 
 const runMsOf = (task: Task | undefined): number => task?.metrics.runMs ?? 0;
 
@@ -47,7 +49,7 @@ export class StageTally {
   readonly stage: Stage;
   /** SQL metrics by accumulator id: one value for each task index. */
   readonly accumulated = new Map<number, Accumulated>();
-  private readonly key: string;
+  private readonly key: string[];
   private readonly totals: (number | undefined)[] = [];
   private slowest: Task[] = [];
   private failures: Task[] = [];
@@ -65,15 +67,22 @@ export class StageTally {
       name: info['Stage Name'] ?? '',
       tasks: { total: info['Number of Tasks'], succeeded: 0, running: 0, failed: 0, killed: 0 },
       totals: {},
+      library: libraryOf(info.Details),
       dag: dagOf(
         rdds.flatMap(scopesOf),
-        rdds.map(({ Name }) => Name ?? ''),
-        { persists: rdds.some(persists), barrier: rdds.some(({ Barrier }) => Barrier) },
+        rdds.map((rdd) => ({
+          id: rdd['RDD ID'],
+          name: rdd.Name ?? '',
+          callSite: rdd.Callsite ?? undefined,
+          parentIds: rdd['Parent IDs'] ?? [],
+          cached: persists(rdd),
+          barrier: Boolean(rdd.Barrier),
+        })),
       ),
       rddIds: info['RDD Info']?.map((rdd) => rdd['RDD ID']),
       precision: 'exact',
     };
-    this.key = stageKey(this.stage);
+    this.key = [stageKey(this.stage)];
   }
 
   submit(info: StageInfo, description: string | undefined): void {
@@ -135,7 +144,7 @@ export class StageTally {
     if ((done[word] ?? 0) & bit) return;
     done[word] = (done[word] ?? 0) | bit;
     this.stage.tasks.succeeded += 1;
-    eachUpdate((id, value) => accumulate(accumulated, id, { total: value, max: value, count: 1, stage: key }));
+    eachUpdate((id, value) => accumulate(accumulated, id, { total: value, max: value, stages: key }));
   }
 
   /** The first failures are often not like the rest, and the last is the one that ended a stage. */

@@ -1,5 +1,6 @@
 // The source of Spark's DAG picture, on a stage or a job page.
 
+import { groupsOf } from '../../../lib/stats.ts';
 import type { StageDag } from '../../../model/stage.ts';
 import { dagOf } from '../../dag.ts';
 
@@ -7,9 +8,23 @@ function readDag(dot: string): StageDag {
   const labels = [...dot.matchAll(/^\s*label="(.*)";/gm)]
     .map(([, label = '']) => label)
     .filter((label) => !/^Stage \d/.test(label));
-  const rddLabels = [...dot.matchAll(/^\s*\d+ \[.*?label="(.*)"\];/gm)].map(([, label = '']) => label);
-  const marked = (mark: string): boolean => rddLabels.some((label) => label.includes(mark));
-  return dagOf(labels, rddLabels, { persists: marked('[Cached]'), barrier: marked('[Barrier]') });
+  const parents = new Map(groupsOf([...dot.matchAll(/^\s*(\d+)->(\d+)/gm)], ([, , to = '']) => to));
+  const rdds = [...dot.matchAll(/^\s*(\d+) \[.*?label="(.*)"\];/gm)].map(([, id = '', label = '']) => {
+    const [name = '', callSite] = label.split(/<br>|\\n/);
+    const parentIds = parents.get(id)?.map(([, from]) => Number(from)) ?? [];
+    return {
+      id: Number(id),
+      name,
+      callSite,
+      parentIds,
+      cached: label.includes('[Cached]'),
+      barrier: label.includes('[Barrier]'),
+    };
+  });
+  return dagOf(
+    labels,
+    rdds.sort((a, b) => a.id - b.id),
+  );
 }
 
 /** Each stage's picture, by stage id. */

@@ -10,7 +10,7 @@ export function readMetric(printed: string): OperatorMetric {
   return {
     total: amount(total),
     max: amount(spread === undefined ? total : spread.split(', ')[2]?.replace(/\)+$/, '')),
-    stage: /\(stage (\d+\.\d+):/.exec(printed)?.[1],
+    stages: /\(stage (\d+\.\d+):/.exec(printed)?.slice(1),
   };
 }
 

@@ -3,6 +3,7 @@
 import type * as z from 'zod/mini';
 import { knownSum } from '../../../lib/stats.ts';
 import type { Executor, Job } from '../../../model/application.ts';
+import { libraryOf } from '../../../model/call-site.ts';
 import type { Query } from '../../../model/query.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
 import type { Metrics, Spread, Stage, StageStatus, Task } from '../../../model/stage.ts';
@@ -57,6 +58,7 @@ export function toStage(json: z.infer<typeof StageJson>, live: boolean): Stage {
       diskSpillBytes: json.diskBytesSpilled,
     }),
     rddIds: json.rddIds,
+    library: libraryOf(json.details),
     precision: 'exact',
   };
 }

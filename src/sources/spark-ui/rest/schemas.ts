@@ -72,6 +72,7 @@ export const StageJson = z.object({
   attemptId: z.number(),
   status: z.enum(['ACTIVE', 'COMPLETE', 'FAILED', 'PENDING', 'SKIPPED']),
   name: text,
+  details: text,
   description: text,
   failureReason: text,
   numTasks: z.number(),

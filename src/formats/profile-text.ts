@@ -1,0 +1,106 @@
+// What the panel and the terminal share of a query's profile, and the terminal's form of it.
+
+import type { ProfiledOperator, ProfiledStage, QueryLine } from '../analysis/work/profile.ts';
+import { markdownCode, markdownText } from '../lib/markdown.ts';
+import { memoised } from '../lib/memoised.ts';
+import { sumBy, unique } from '../lib/stats.ts';
+import { clip, formatBytes, formatCount, formatDuration, listOf, plural } from '../lib/units.ts';
+import type { Cause } from '../model/stage-report.ts';
+
+export const FUSED = 'The rest, which Spark does not time by operator';
+/** A stage with less than this share of the query's task time is folded. */
+const SLIGHT = 0.02;
+
+export const causesByOperator = (queryId: number, causes: Cause[]): Map<number, Cause> =>
+  new Map(
+    causes
+      .toReversed()
+      .flatMap((cause) => (cause.queryId === queryId ? (cause.nodeIds ?? []).map((id) => [id, cause] as const) : [])),
+  );
+
+export function foldingOf(
+  { taskMs }: QueryLine,
+  blamed: Map<number, Cause>,
+): {
+  isFolded(block: ProfiledStage): boolean;
+  isHidden(block: ProfiledStage, operator: ProfiledOperator): boolean;
+} {
+  const isFolded = memoised(
+    (block: ProfiledStage): boolean =>
+      block.taskMs < SLIGHT * taskMs && !block.operators.some(({ id }) => blamed.has(id)),
+  );
+  return { isFolded, isHidden: (block, { id, trivial = false }) => isFolded(block) || (trivial && !blamed.has(id)) };
+}
+
+export function blockTitle({ stages, name }: ProfiledStage): string {
+  const ids = unique(stages.map((key) => key.replace(/\..*/, '')));
+  return ids.length ? `${ids.length > 1 ? 'Stages' : 'Stage'} ${listOf(ids)}: ${name}` : name;
+}
+
+const DEEPEST = 20;
+const NAME_CHARS = 78;
+
+function treeOf(query: QueryLine, causes: Cause[]): string[] {
+  const blamed = causesByOperator(query.id, causes);
+  const { isFolded, isHidden } = foldingOf(query, blamed);
+  const line = (depth: number, name: string, cells: string[], ms?: number, note = ''): string => {
+    const bar = '#'.repeat(Math.round((10 * (ms ?? 0)) / (query.taskMs || 1)));
+    const figures = [...cells, '', '', '', ''].slice(0, 4).concat(ms === undefined ? '' : formatDuration(ms));
+    return `${clip(' '.repeat(Math.min(depth, DEEPEST)) + name, NAME_CHARS).padEnd(NAME_CHARS)}${figures.map((cell) => cell.padStart(13)).join('')} ${bar} ${note}`.trimEnd();
+  };
+  const folded = query.profile?.filter(isFolded) ?? [];
+  return [
+    `${line(0, 'Operator', ['Rows in', 'Rows out', 'Size', 'Spill'])}    Task time`,
+    ...(query.profile ?? []).flatMap((block) => {
+      if (isFolded(block)) return [];
+      const operators = block.operators.flatMap((operator) => {
+        const { id, name, detail = '', depth, rowsIn, rows, bytes, spillBytes, ms } = operator;
+        const cells = [
+          ...[rowsIn, rows].map((count) => (count === undefined ? '' : formatCount(count))),
+          ...[bytes, spillBytes].map((size) => (size === undefined ? '' : formatBytes(size))),
+        ];
+        return isHidden(block, operator)
+          ? []
+          : line(
+              block.depth + 1 + depth,
+              `${name} ${detail}`,
+              cells,
+              ms,
+              blamed.has(id) ? `<- ${blamed.get(id)?.title}` : '',
+            );
+      });
+      return [
+        line(block.depth, blockTitle(block), [], block.taskMs),
+        ...operators,
+        ...(operators.length ? [line(block.depth + 1, FUSED, [], block.fusedMs)] : []),
+      ];
+    }),
+    ...(folded.length
+      ? [
+          line(
+            0,
+            `${plural(folded.length, 'slight piece')} of the plan, which --json lists`,
+            [],
+            sumBy(folded, ({ taskMs }) => taskMs),
+          ),
+        ]
+      : []),
+  ];
+}
+
+export function queryMarkdown(query: QueryLine, causes: Cause[]): string {
+  const { id, text, callSite, error, durationMs, gap, profile } = query;
+  const facts = [
+    durationMs !== undefined &&
+      `It took ${formatDuration(durationMs)}, and ${formatDuration(query.taskMs)} of task time.`,
+    callSite && `Call site: ${callSite}.`,
+    gap,
+  ];
+  return [
+    `## Query ${id}${error === undefined ? '' : ', which failed'}`,
+    markdownText(facts.filter(Boolean).join(' ')),
+    ...[text, error, profile && treeOf(query, causes).join('\n')].map((part) => part && markdownCode(part, 'text')),
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
