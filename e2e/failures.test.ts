@@ -52,7 +52,9 @@ describe.each(['3.5', '4.1'])('Spark %s', (line) => {
       version: line,
       stage: { status: 'failed', failureReason: withoutFrames(reason), failures },
     });
-    expect(headline).toBe(`Stage 7 failed: ${CATALOGUE.find((kind) => kind.id === id).name}.`);
+    const [named, said] = headline.split(' The error: ');
+    expect(named).toBe(`Stage 7 failed: ${CATALOGUE.find((kind) => kind.id === id).name}.`);
+    if (/raises/.test(name)) expect(lead.evidence[0]).toContain(said ?? 'an error');
     expect(lead.evidence[0]).toMatch(shown);
     expect(lead.fixes).not.toEqual([]);
   });

@@ -40,10 +40,11 @@ async function alarmsAreOnEveryPage(
   return opened.length > 0 && !wrong.length;
 }
 
-/** `pages` scores the extension, `files` the command; `walk` follows alarms to narrower pages; `differential` holds the two sources against each other. */
-const PARTS = ['pages', 'files', 'walk', 'differential'];
+/** `pages` scores the extension, `files` the command; `sense` holds every report to what must be true of any; `walk` follows alarms to narrower pages; `differential` holds the two sources against each other. */
+const PARTS = ['pages', 'files', 'sense', 'walk', 'differential'];
 /** Of the logs that were once judged wrongly, which only the command is scored on. */
 const TOPICS = ['harm', 'report', 'work', 'advice'];
+const BY_TOPIC = ['faults/cases.json', 'real/cases.json', 'eventlogs/applications.json'];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (asked.some((part) => !PARTS.includes(part))) throw new Error(`The parts are ${PARTS.join(', ')}.`);
 
@@ -65,9 +66,12 @@ if (existsSync(join(shared, 'score'))) {
   }
   for (const [part, scorer] of Object.entries({ pages: 'score.mjs', files: 'files.mjs' }))
     for (const { cases, logs } of asked.includes(part) ? sets : []) score(scorer, cases, logs);
-  if (asked.includes('files')) score('files.mjs', join(shared, 'faults', 'cases.json'), '--topics', TOPICS.join());
-  if (asked.includes('walk') && !(await alarmsAreOnEveryPage(spark, sets[2]))) process.exitCode = 1;
+  for (const cases of asked.includes('files') ? BY_TOPIC : [])
+    score('files.mjs', join(shared, cases), '--topics', TOPICS.join());
   const folders = sets.map(({ logs }) => logs);
+  if (asked.includes('sense'))
+    score('sense.mjs', ...folders, ...['faults', 'real'].map((name) => join(shared, name, 'logs')));
+  if (asked.includes('walk') && !(await alarmsAreOnEveryPage(spark, sets[2]))) process.exitCode = 1;
   if (asked.includes('differential') && !(await agreesWithHistoryServer(spark, folders))) process.exitCode = 1;
 } else {
   console.error('NOT SCORED: ../shared is not beside this checkout.');

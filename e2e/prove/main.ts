@@ -1,4 +1,4 @@
-// `npm run prove [-- --quick] [--keep] [--spark LINE] [--seed N[-M]] [CASE… | differential]`: applies each fix, as the panel gives it, to a real job
+// `npm run prove [-- --quick] [--keep] [--spark LINE] [--seed N[-M]] [CASE… | differential | tpcds [QUERY…]]`: applies each fix, as the panel gives it, to a real job
 // with that fault, then runs the snippets for generated queries.
 
 import { join } from 'node:path';
@@ -16,6 +16,7 @@ import { requireSpark } from '../support/needs.ts';
 import { type Case, LAUNCHES, type Launch } from './cases.ts';
 import { Lab, type Run } from './lab.ts';
 import { runScala, type ScalaSnippet } from './scala-shell.ts';
+import { proveTpcds } from './tpcds/prove.ts';
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -217,6 +218,10 @@ exitOnSignals();
 const { context } = await openBrowser({ headless: true });
 for (const line of (values.spark ?? ['3.5', '4.1']) as SparkLine[]) {
   const spark = requireSpark(line);
+  if (positionals[0] === 'tpcds') {
+    failures.push(...(await proveTpcds(spark, positionals.slice(1))));
+    continue;
+  }
   if (!values.seed && String(positionals) !== 'differential') await new Proof(spark, await context.newPage()).run();
   if (positionals.length && !positionals.includes('differential')) continue;
   const seeds = values.seed?.flatMap(seedsIn) ?? [

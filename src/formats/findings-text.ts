@@ -169,8 +169,12 @@ export function exportText(
 ): string {
   const findings = findingsOf(report, query);
   if (extension === 'json') return fileText({ ...findings, comparison: compared && exportedComparison(compared) });
-  return findingsMarkdown(findings, [
-    compared ? comparisonMarkdown(compared).trimEnd() : '',
-    query ? queryMarkdown(query, report.causes) : '',
+  const comparison = compared ? comparisonMarkdown(compared).trimEnd() : '';
+  if (!query) return findingsMarkdown(findings, [comparison]);
+  // The rest of the application would bury the profile.
+  const causes = findings.causes?.filter((cause) => cause.query === query.id || isAlarm(cause));
+  return findingsMarkdown({ ...findings, causes, work: [], time: {}, queries: [] }, [
+    comparison,
+    queryMarkdown(query, report.causes),
   ]);
 }

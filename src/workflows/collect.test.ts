@@ -85,17 +85,17 @@ test('causes of every subject share one ranking and one saving, and `findings` k
     blaming('query', 'slow-plan', 20),
   ]);
   expect(all.causes.map(({ id, severity, stage, query }) => [id, severity, stage, query])).toEqual([
-    ['slow-driver', 'critical', undefined, undefined],
+    ['slow-driver', 'warning', undefined, undefined],
     ['skew', 'warning', '9.0', 30],
     ['slow-plan', 'info', undefined, 30],
   ]);
   expect([all.verdict, all.headline, all.findings, all.saving.highMs]).toEqual([
-    'critical',
-    expect.stringMatching(/^Of 42 s, it spent .*\. 2 causes need attention\. Start with planted\.$/),
+    'warning',
+    expect.stringMatching(/^Planted: the fix saves .*\. Of 42 s, it spent /),
     alone.findings,
     alone.saving.highMs + 60_000,
   ]);
-  expect(findingsMarkdown(all)).toMatch(/## Critical: Planted\n.*## Notes.*- \*\*Planted\*\* in query 30\./s);
+  expect(findingsMarkdown(all)).toMatch(/## Warning: Planted\n.*## Notes.*- \*\*Planted\*\* in query 30\./s);
 });
 
 test('a symptom folds under its cause across subjects, but not under a cause that costs nothing', async () => {

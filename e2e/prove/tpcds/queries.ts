@@ -17,8 +17,10 @@ export interface SparksOwn {
   answers: Record<string, { digest?: string; error?: string }>;
   executions: {
     id: number;
+    description: string;
+    duration: number;
     successJobIds: number[];
-    nodes: { nodeId: number; metrics: { name: string; value: string }[] }[];
+    nodes: { nodeId: number; nodeName: string; metrics: { name: string; value: string }[] }[];
   }[];
   jobs: { jobId: number; stageIds: number[] }[];
   stages: { stageId: number; executorRunTime: number }[];

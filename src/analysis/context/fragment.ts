@@ -50,6 +50,14 @@ function hasShape({ inputs, output }: Fragment, { totals }: Stage): boolean {
   );
 }
 
+/** A query that reads an RDD also runs that RDD's own stages, which are no part of its plan. */
+function comesBefore({ dag }: Stage, { nodes }: Fragment): boolean {
+  const scans = ofKind(nodes, 'scan').filter(({ op, name }) => op.source === 'code' && name.startsWith('Scan'));
+  return (
+    Boolean(dag && scans.length) && !scans.some(({ name }) => dag?.operators.some((one) => one.trim() === name.trim()))
+  );
+}
+
 /**
  * A log ties each stage to its operators. A page names a stage only from Spark 3.0, and only when it has several tasks.
  * The weaker clues narrow the candidates in turn; an ambiguous stage gets no fragment rather than a guess.
@@ -64,7 +72,7 @@ export function fragmentOf(stage: Stage, plan: PlanNode): Fragment | undefined {
   ];
   const named = byNamedStage(plan).get(stageKey(stage));
   if (named?.length === 1) return named[0];
-  let candidates = named ?? fragmentsOf(plan);
+  let candidates = named ?? fragmentsOf(plan).filter((fragment) => !comesBefore(stage, fragment));
   for (const clue of clues) {
     const fitting = candidates.filter(clue);
     if (fitting.length === 1) return fitting[0];

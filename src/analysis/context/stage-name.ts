@@ -95,6 +95,7 @@ export function describedAs(description: string | undefined): string | undefined
   if (batch) return `Batch ${batch.batch} of ${batch.name ?? 'the stream'}`;
   const text = description
     ?.replace(/^(Listing leaf files.*? paths):.*/s, '$1')
+    .replace(/^Streaming job from <a .*?\[(output operation \d+).*/s, 'Streaming job, $1')
     .replace(/\s+/g, ' ')
     .trim();
   return text && !text.startsWith('broadcast exchange (') ? clip(text, MAX_CHARS) : undefined;

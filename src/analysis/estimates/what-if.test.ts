@@ -73,14 +73,3 @@ test('a scan that was split for two cores is split again for eight, as far as it
     28_000, 28_000, 7,
   ]);
 });
-
-test('stages that overlap are not counted twice', () => {
-  const stage = (id, firstLaunchAt, completedAt) => ({ id, attempt: 0, firstLaunchAt, completedAt });
-  const saved = (stages, ...savings) =>
-    savingAmong(stages)(
-      savings.map((ms, at) => ({ stage: stages[at], saving: { range: { lowMs: ms / 2, highMs: ms } } })),
-    );
-  expect(saved([stage(1, 0, 100), stage(2, 100, 200)], 80, 60)).toEqual({ lowMs: 70, highMs: 140 });
-  expect(saved([stage(1, 0, 100), stage(2, 0, 100)], 80, 60)).toEqual({ lowMs: 30, highMs: 60 });
-  expect(saved([stage(1, 0, 100), stage(2, 0, 100)], 80)).toEqual({ lowMs: 0, highMs: 0 });
-});

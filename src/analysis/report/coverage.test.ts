@@ -1,12 +1,20 @@
 import { expect, test } from 'vitest';
 import { DEFAULT_POLICY } from '../../model/limits.ts';
+import { application } from '../testing/applications.ts';
 import { evidence, judged, shuffled, times } from '../testing/cases.ts';
+import { judge } from './judge.ts';
 import { judgeStage } from './judge-stage.ts';
 import { rankCauses } from './ranking.ts';
 
 const even = (gaps = [], stage = {}, seconds = 30) =>
   judged({ ...evidence({ tasks: times(8, shuffled(12, seconds)), stage }), gaps });
-const ranked = (coverage) => rankCauses({ reports: [even()], total: 1, short: 0, dropped: 0, gaps: [], ...coverage });
+const ranked = (coverage) =>
+  rankCauses(
+    { reports: [even()], total: 1, short: 0, dropped: 0, gaps: [], ...coverage },
+    { causes: [], conf: {} },
+    { kind: 'application' },
+    true,
+  );
 const gap = (kind: string) => ({ kind, reason: `It is ${kind}.` });
 
 test('an application is healthy when every stage was examined or is short', () =>
@@ -34,8 +42,11 @@ test('a stage whose request failed does not count as examined', () =>
   expect(ranked({ reports: [even([gap('failed')])] }).scope).toBe('Examined 0 of 1 stage.'));
 
 test('an alarm stands, but does not make the rest complete', () => {
-  const skewed = judged({ tasks: [...times(23, shuffled(10, 1)), shuffled(400, 40)] });
-  expect(ranked({ reports: [skewed], total: 2 })).toMatchObject({ verdict: 'warning', complete: false });
+  const steps = [
+    { from: 5, tasks: [...times(23, shuffled(10, 1)), shuffled(400, 40)] },
+    { from: 50, seconds: 30, examined: false },
+  ];
+  expect(judge(application({ seconds: 81, steps }))).toMatchObject({ verdict: 'warning', complete: false });
 });
 
 test('near miss: a stage that is too short to matter needs no plan, and pages can stand in for REST', () =>

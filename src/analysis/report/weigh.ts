@@ -23,11 +23,9 @@ const NEXT_TO_NOTHING = 0.02;
 const ALWAYS_WORTH_MS = 2 * MINUTE;
 const LONG_RUN_MS = MINUTE;
 
-export function severityOfGain(gainMs: number, runMs: number): Severity {
+export function severityOfGain(gainMs: number, runMs: number, share = WORTH_A_WARNING): Severity {
   if (runMs >= LONG_RUN_MS && gainMs >= runMs / 3) return 'critical';
-  return gainMs >= ALWAYS_WORTH_MS || gainMs >= Math.max(A_FEW_SECONDS_MS, WORTH_A_WARNING * runMs)
-    ? 'warning'
-    : 'info';
+  return gainMs >= ALWAYS_WORTH_MS || gainMs >= Math.max(A_FEW_SECONDS_MS, share * runMs) ? 'warning' : 'info';
 }
 
 /** Less than this share of a saving is rounding, not a neighbour. */
@@ -75,7 +73,9 @@ export function scalesFor(context: ApplicationContext, gains: Gains): (cause: Ca
     const canRise =
       range && !cause.during?.length && (cause.subject !== 'stage' || cause.stakeMs >= NOTICEABLE_SHARE * wallOf(own));
     const byGain =
-      (range?.highMs ?? gainMs) >= floorMs && (isAlarm(cause) || canRise) ? severityOfGain(gainMs, runMs) : 'info';
+      (range?.highMs ?? gainMs) >= floorMs && (isAlarm(cause) || canRise)
+        ? severityOfGain(gainMs, runMs, isAlarm(cause) ? NEXT_TO_NOTHING : WORTH_A_WARNING)
+        : 'info';
     if (!cause.isFirm && (byGain !== 'info' || !cause.isRisk || severityOfGain(elapsedIn(own), runMs) === 'info'))
       return { ...weighed, severity: isAlarm(cause) && !range && byGain === 'critical' ? cause.severity : byGain };
     const isForTime = !isAlarm(cause) || !range || range.highMs >= floorMs;

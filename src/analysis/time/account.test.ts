@@ -18,8 +18,8 @@ test('each second is the driver’s, a wait, a few tasks or full work', () => {
     ],
   });
   expect(secondsOf(all)).toEqual({ work: 22, 'few-tasks': 28, waiting: 10, driver: 10 });
-  expect(all.headline).toBe(
-    'Of 1 min 10 s, it spent 28 s with only a few tasks running, 22 s at full work, 10 s waiting for cores and 5 s on the driver alone. One cause needs attention: skew in stage 1.',
+  expect(all.headline).toMatch(
+    /^Skew in stage 1: the fix saves 20 s .* Of 1 min 10 s, it spent 28 s with only a few tasks running, 22 s at full work and 10 s waiting for cores\.$/,
   );
 });
 

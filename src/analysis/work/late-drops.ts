@@ -1,6 +1,6 @@
 // Rows that are made, or carried through costly steps, only for a later join or filter to drop them.
 
-import { sumBy, unique } from '../../lib/stats.ts';
+import { groupsOf, sumBy, unique } from '../../lib/stats.ts';
 import type { Key, OperatorKind, PlanNode, Side } from '../../model/plan.ts';
 import { joinedSide, rowsOut, streamedSide, walk } from '../../model/plan.ts';
 import type { Stage } from '../../model/stage.ts';
@@ -9,7 +9,8 @@ import { comesFrom, keepsRows } from '../context/plan-rows.ts';
 import type { Block } from './blocks.ts';
 import { blockByOperator, blocksOf, operatorsIn, timeIn } from './blocks.ts';
 
-const KEEPS_AT_MOST = 0.1;
+const KEEP_AT_MOST = 0.1;
+const EACH_KEEPS_AT_MOST = 0.5;
 const MANY_ROWS = 1e6;
 
 /** The most that a step takes for one row: bounds the cost where a stage spends its time on something else. */
@@ -24,15 +25,27 @@ function mostMsARow({ op }: PlanNode): number {
   return bounds[op.kind] ?? 0;
 }
 
-export interface LateDrop {
-  dropper: PlanNode;
+/** A join or filter that could stand earlier. */
+export interface Dropper {
+  node: PlanNode;
   rowsIn: number;
+  /** The share of them. */
+  kept: number;
+  /** The step in front of which it can go. */
+  before: PlanNode;
   /** The steps that need not see the dropped rows, from the dropper down. */
   carriers: PlanNode[];
   /** The joins among them that bring a column which the dropper needs, and so move with it. */
   suppliers: PlanNode[];
   /** True when the last carrier makes the rows, and the dropper must become a part of it. */
   isMade: boolean;
+}
+
+export interface LateDrop {
+  /** All that can go in front of one step, in the order in which the rows reach them. */
+  droppers: Dropper[];
+  /** The share that they keep together. */
+  kept: number;
   stages: Stage[];
   taskMs: number;
 }
@@ -54,7 +67,7 @@ function pathFrom(
   top: PlanNode,
   columns: number[],
   passesSuppliers: boolean,
-): Pick<LateDrop, 'carriers' | 'suppliers' | 'isMade'> {
+): Pick<Dropper, 'carriers' | 'suppliers' | 'isMade'> {
   const path = { carriers: [] as PlanNode[], suppliers: [] as PlanNode[], isMade: false };
   let needed = columns;
   const from = (side: PlanNode | undefined): number[] =>
@@ -95,34 +108,36 @@ function timeOf(carriers: PlanNode[], block: Block): number {
   return Math.min(mostMs, measuredMs + (restMs * rowsAt(carriers)) / (rowsAt(operatorsIn(block)) || 1));
 }
 
+function dropperAt(node: PlanNode): Dropper[] {
+  const stream = streamedSide(node);
+  const rowsIn = rowsOut(stream) ?? 0;
+  const kept = (node.rows ?? rowsIn) / rowsIn;
+  const columns = stream && kept <= EACH_KEEPS_AT_MOST ? dropsBy(node, stream) : undefined;
+  if (!stream || !columns?.length || columns.some(Number.isNaN)) return [];
+  // A join by shuffle needs its own shuffle wherever it stands.
+  const top = walk(stream, (one) => !keepsRows(one)).at(-1) ?? stream;
+  const path = pathFrom(node.op.kind === 'join' ? top : stream, columns, node.op.kind === 'join');
+  const steps = path.carriers.filter((one) => !keepsRows(one));
+  return steps.some((one) => !path.suppliers.includes(one))
+    ? [{ node, rowsIn, kept, before: steps.at(-1) as PlanNode, ...path }]
+    : [];
+}
+
 export function lateDrops(plan: PlanNode, stages: Stage[]): LateDrop[] {
   const blockOf = blockByOperator(blocksOf(plan, stages));
-  return walk(plan).flatMap((dropper): LateDrop[] => {
-    const stream = streamedSide(dropper);
-    const rowsIn = rowsOut(stream) ?? 0;
-    if (!stream || rowsIn < MANY_ROWS || (dropper.rows ?? rowsIn) > KEEPS_AT_MOST * rowsIn) return [];
-    const columns = dropsBy(dropper, stream);
-    if (!columns?.length || columns.some(Number.isNaN)) return [];
-    // A join by shuffle needs its own shuffle wherever it stands.
-    const top = walk(stream, (node) => !keepsRows(node)).at(-1) ?? stream;
-    const path = pathFrom(dropper.op.kind === 'join' ? top : stream, columns, dropper.op.kind === 'join');
-    const costly = path.carriers.filter((node) => !path.suppliers.includes(node));
-    if (!costly.some((node) => !keepsRows(node))) return [];
-    const blocks = unique(costly.flatMap((node) => blockOf.get(node) ?? []));
-    const carriedMs = sumBy(blocks, (block) =>
-      timeOf(
-        path.carriers.filter((node) => blockOf.get(node) === block),
-        block,
-      ),
-    );
-    return [
-      {
-        dropper,
-        rowsIn,
-        ...path,
-        stages: blocks.flatMap((block) => block.stages),
-        taskMs: carriedMs * (1 - (dropper.rows ?? 0) / rowsIn),
-      },
-    ];
-  });
+  return groupsOf(walk(plan).toReversed().flatMap(dropperAt), ({ before }) => String(before.id)).flatMap(
+    ([, droppers]) => {
+      const kept = droppers.reduce((share, one) => share * one.kept, 1);
+      if (kept > KEEP_AT_MOST || droppers.every(({ rowsIn }) => rowsIn < MANY_ROWS)) return [];
+      const carriers = unique(droppers.flatMap((one) => one.carriers));
+      const blocks = unique(carriers.flatMap((node) => blockOf.get(node) ?? []));
+      const carriedMs = sumBy(blocks, (block) =>
+        timeOf(
+          carriers.filter((node) => blockOf.get(node) === block),
+          block,
+        ),
+      );
+      return { droppers, kept, stages: blocks.flatMap((block) => block.stages), taskMs: carriedMs * (1 - kept) };
+    },
+  );
 }

@@ -35,7 +35,7 @@ function timedName({ node }: TimedPart): string {
 const lowerFirst = (text: string): string => text.charAt(0).toLowerCase() + text.slice(1);
 
 /** The steps of a fused block, those with the most rows first. Its time is theirs together. */
-export function fusedName({ nodes }: Fragment, timed: TimedPart[] = []): string {
+export function fusedName({ nodes }: Fragment, timed: TimedPart[] = [], writes = false): string {
   const untimed = nodes.filter((node) => !timed.some((part) => part.node === node)).toReversed();
   const weight = (node: PlanNode): number =>
     ['python', 'write'].includes(node.op.kind)
@@ -45,8 +45,9 @@ export function fusedName({ nodes }: Fragment, timed: TimedPart[] = []): string 
     untimed.sort((a, b) => weight(b) - weight(a)).flatMap((node) => describeParse(node) ?? describeStep(node) ?? []),
   );
   const [first, second, ...others] = steps;
-  if (!first)
-    return `${nodes.some(({ op }) => op.kind === 'filter') ? 'Filter' : 'Pass on'} ${mainTable(nodes[0]) ?? 'rows'}`;
+  const has = (kind: string): boolean => nodes.some(({ op }) => op.kind === kind);
+  const verb = writes ? 'Write' : has('filter') ? 'Filter' : has('project') ? 'Compute the columns of' : 'Pass on';
+  if (!first) return `${verb} ${mainTable(nodes[0]) ?? 'rows'}`;
   if (!second) return first;
   return others.length ? `${first}, and ${others.length + 1} more steps` : `${first}, and ${lowerFirst(second)}`;
 }
@@ -57,7 +58,8 @@ export function unplannedName(stage: Stage, action?: string): string {
   const format = stage.dag?.operators.flatMap((one) => TEXT_SCAN.exec(one)?.[1] ?? [])[0];
   if (format && !readsCache(stage)) return `Parse ${format.toUpperCase()}, for ${name}`;
   if (batchOf(stage.description)) return `Batches of ${batchOf(stage.description)?.name ?? 'the stream'}`;
-  return stage.dag?.sql === false && !stage.description ? `RDD code, in ${name}` : name;
+  const isRdd = stage.dag?.sql === false || stage.dag?.operators.includes('DeserializeToObject');
+  return isRdd && !stage.description ? `RDD code, in ${name}` : name;
 }
 
 function workIn(block: Block, { lineage }: ApplicationContext): Work[] {
@@ -69,7 +71,7 @@ function workIn(block: Block, { lineage }: ApplicationContext): Work[] {
   const { timed, restMs } = timeIn(block);
   return [
     ...timed.map((part) => ({ name: timedName(part), taskMs: part.ms, stage })),
-    { name: fusedName(block.fragment, timed), taskMs: restMs, stage },
+    { name: fusedName(block.fragment, timed, Boolean(longest.totals.outputBytes)), taskMs: restMs, stage },
   ];
 }
 

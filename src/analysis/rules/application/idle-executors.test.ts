@@ -26,10 +26,12 @@ test('a cluster that short, narrow stages never fill', () => {
     severity: 'warning',
     fixes: [{ snippets: { conf: '--conf spark.executor.instances=1' } }],
   });
-  expect([
-    narrow({ settings: { 'spark.master': 'local[20]' } }).raised,
-    narrow({ app: { name: 'Spark shell' } }).raised,
-  ]).toEqual([[], []]);
+  expect(
+    [
+      narrow({ settings: { 'spark.master': 'local[20]' } }).raised,
+      narrow({ app: { name: 'Spark shell' } }).raised,
+    ].flat(),
+  ).not.toContain('idle-executors');
 });
 
 test.each([

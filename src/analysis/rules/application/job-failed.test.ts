@@ -27,7 +27,7 @@ test.each([
 ])('a query that failed on the driver with “%s”, though its job succeeded', (error, says, fix) => {
   const { verdict, headline, lead, code } = after({ from: 5, seconds: 20, query: { error } });
   expect([verdict, lead.id, lead.queryId, lead.evidence[0]]).toEqual(['critical', 'job-failed', 0, error]);
-  expect(headline).toMatch(new RegExp(`^Query 0 failed after 20 s: .*${says}`));
+  expect(headline).toMatch(new RegExp(`^Query 0 \\(save at Job.scala:0\\) failed after 20 s: .*${says}`));
   expect(code).toContain(fix);
 });
 

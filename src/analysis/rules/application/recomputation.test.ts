@@ -66,3 +66,30 @@ test.each([
 
 test('with no list of jobs it cannot tell', () =>
   expect(rankedBlind(actions(COSTLY, COSTLY)).check('recomputation').kind).toBe('cannot-tell'));
+
+test('a step that one query computes three times', () => {
+  const { raised, lead } = ranked(actions({ seconds: 30, plan: other('Union', ...times(3, COSTLY.plan)) }));
+  expect([raised, lead.nodeIds.length, lead.headline]).toEqual([
+    ['recomputation'],
+    3,
+    expect.stringContaining('3 times'),
+  ]);
+});
+
+test('a file that actions outside SQL parse again', () => {
+  const parsing = (name: string) => ({ name, dag: { operators: ['Scan csv'] } });
+  expect(
+    ranked(actions(parsing('first at Lib.scala:1'), parsing('count at Lib.scala:2'), parsing('sum at Lib.scala:3')))
+      .raised,
+  ).toEqual(['recomputation']);
+});
+
+test('an RDD that was unpersisted before its actions ran', () => {
+  const rdds = (cached: boolean) => [{ id: 2, parentIds: [], cached }];
+  const steps = [
+    rdd('take at A.scala:1', { cached: true, rdds: rdds(true) }),
+    rdd('count at A.scala:2', { rdds: rdds(false) }),
+    rdd('sum at A.scala:3', { rdds: rdds(false) }),
+  ];
+  expect(ranked(actions(...steps)).lead.headline).toContain('its cache was dropped too early');
+});

@@ -29,11 +29,20 @@ test('another filter column gets partitionBy, with the warning about distinct va
   });
 });
 
+test('a quarter is enough where a filter on the directories is all that is missing', () =>
+  expect(filtering(2.5e8).alarms).toEqual(['no-pruning']));
+
+test('a small table is not told to get directories', () =>
+  expect(
+    [1e6, 1e9].map((bytes) => filtering(3e6, {}, { directories: undefined, partitionColumns: [], bytes }).lead?.id),
+  ).toEqual([undefined, 'no-pruning']));
+
 test('says when pruning worked', () =>
   expect(filtering(3e6, {}, { pruned: true }).check('no-pruning')?.worked).toBe(true));
 
 test.each([
-  ['a filter that keeps a quarter', () => filtering(2.5e8)],
+  ['a filter on days that keeps most', () => filtering(6e8)],
+  ['another filter that keeps a quarter', () => filtering(2.5e8, { columns: ['country'], days: undefined })],
   ['a filter that no directory could serve', () => filtering(3e6, { columns: [] })],
   ['a table without directories', () => filtering(3e6, {}, { directories: undefined, partitionColumns: [] })],
 ])('near miss: %s', (_, report) => expect(report().verdict).toBe('ok'));

@@ -1,4 +1,4 @@
-import { formatCount, formatPercent, listOf, plural } from '../../../lib/units.ts';
+import { formatCount, formatPercent, listOf, MIB, plural } from '../../../lib/units.ts';
 import { ofKind, tableName } from '../../../model/plan.ts';
 import { droppedRowsMs, filterOver, SELECTIVE } from '../../context/filtered-scan.ts';
 import { aroundEstimate } from '../../estimates/stage-saving.ts';
@@ -7,6 +7,7 @@ import { planned } from '../planned.ts';
 import { cannotTell, found, notApplicable, passed, type Rule, worked } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
+const SMALL_TABLE_BYTES = 16 * MIB;
 const SEVERAL_DIRECTORIES = 4;
 const HALF = 0.5;
 
@@ -17,7 +18,7 @@ export const noPruning: Rule<'stage'> = {
   docs: {
     meaning: 'A selective filter still reads every directory of a partitioned table.',
     fires:
-      'A scan of at least 4 directories has no filter on a partition column, and the filter above it keeps at most a fifth of the rows, or half where it names days that the directories name too. At stake is the share of the stage spent on rows that were dropped. On a table with no directories it is only a note.',
+      'A scan of at least 4 directories has no filter on a partition column, and the filter above it keeps at most a fifth of the rows, or half where it names days that the directories name too. At stake is the share of the stage spent on rows that were dropped. On a table of 16 MiB or more with no directories it is only a note.',
     quiet:
       'A partition filter chose the directories (reported as passed), the filter keeps most rows, or it is a hash, a pattern or a UDF, which no layout can serve.',
     remedy:
@@ -51,6 +52,8 @@ export const noPruning: Rule<'stage'> = {
     const stakeMs = droppedRowsMs(context, bytes, kept);
     const partitioned = directories >= SEVERAL_DIRECTORIES;
     if (!partitioned && filter.op.hidden) return notApplicable(`${table} has no directories to skip.`);
+    if (!partitioned && (bytes ?? SMALL_TABLE_BYTES) < SMALL_TABLE_BYTES)
+      return passed(`${table} is too small to split into directories.`);
     const keeping = `to keep ${formatCount(filter.rows)} of ${plural(scan.rows, 'row')}`;
     const on = listOf(filter.op.columns);
     return found({

@@ -30,7 +30,7 @@ test('it names the function and its share, and checks the new form against the o
 });
 
 test('each Spark gets the forms that keep a null there', () =>
-  expect([calling({ version: '4.1.2' }), calling()].map(({ fixIds }) => fixIds.slice(0, -1))).toEqual([
+  expect([calling({ version: '4.1.2' }), calling()].map(({ fixIds }) => fixIds.slice(1))).toEqual([
     ['arrow-udf', 'pandas-udf'],
     ['pandas-udf'],
   ]));

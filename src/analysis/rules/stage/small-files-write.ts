@@ -18,7 +18,7 @@ export const smallFilesWrite: Rule<'stage'> = {
   docs: {
     meaning: 'A write leaves many files that are far under the right size.',
     fires:
-      'At least 100 files, under the "too small" limit ({tinyBytes}) on average. At stake is 30 ms for each local file, or 120 ms for a remote one, divided by the cores. A thousand files under 1 MiB are always a warning, since every reader pays for them. Fewer than that, with one writer for each directory, are only a note.',
+      'At least 100 files, under the "too small" limit ({tinyBytes}) on average. At stake is 30 ms for each local file, or 120 ms for a remote one, divided by the cores. A thousand files under 1 MiB are always a warning, since every reader pays for them.',
     quiet: 'The files are few or large.',
     remedy:
       'Too many writers: `repartition` by the directory columns, which keeps the layout; or, with no directories, `coalesce` after light work and `repartition` after heavy work. Only then, too many directories: sort by the column instead of partitioning by it.',
@@ -48,10 +48,10 @@ export const smallFilesWrite: Rule<'stage'> = {
     const cause = tooManyDirectories
       ? `too many directories, as ${by} made ${formatCount(directories)}`
       : `too many writers, as ${writers} each wrote ${directories ? `into up to ${formatCount(directories)} directories` : 'their own'}`;
-    const isLayout = tooManyDirectories && !isBurden;
     return found({
-      severity: isLayout ? 'info' : severityOf(stakeMs, plan.wallMs, isBurden),
-      isFirm: isLayout || (isBurden && severityOf(stakeMs, plan.wallMs) === 'info'),
+      severity: severityOf(stakeMs, plan.wallMs, isBurden),
+      // A layout is not given up for a small gain, and readers pay for a burden whatever it costs this run.
+      isFirm: (tooManyDirectories || isBurden) && severityOf(stakeMs, plan.wallMs) === 'info',
       headline: `It wrote ${wrote}: ${cause}.`,
       stakeMs,
       saving: aroundEstimate(stakeMs, plan.wallMs, 'if creating files is the cost; readers gain too'),

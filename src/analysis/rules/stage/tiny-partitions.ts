@@ -55,7 +55,7 @@ export const tinyPartitions: Rule<'stage'> = {
       saving: byMerging(context, stakeMs, overhead.workMs),
       evidence: [
         `The number of tasks was set by ${describeOrigin(context)}.`,
-        `Spark timed ${formatPercent(overhead.launchMs / (overhead.startMs + overhead.workMs))} of their time as starting. Opening readers and writers counts as run time, and is an estimate.`,
+        `Spark timed ${formatPercent(overhead.launchMs / (overhead.startMs + overhead.workMs || 1))} of their time as starting. Opening readers and writers counts as run time, and is an estimate.`,
       ],
       fixes: resizeFixes(context, target),
       diagnostics: [rowsPerPartition(frameOf(context))],

@@ -32,8 +32,8 @@ test.each([
   ['not known', DOT.replaceAll('->', ' -> ')],
   ['operators is known', 'digraph G {\n0 [label="Mystery" tooltip=""];\n}'],
   [
-    'over 2000 operators',
-    `digraph G {\n${Array.from({ length: 2001 }, (_, id) => `${id} [label="Project" tooltip=""];${id ? `\n${id}->${id - 1};` : ''}`).join('\n')}\n}`,
+    'over 5000 operators',
+    `digraph G {\n${Array.from({ length: 5001 }, (_, id) => `${id} [label="Project" tooltip=""];${id ? `\n${id}->${id - 1};` : ''}`).join('\n')}\n}`,
   ],
 ])('a plan is refused as: %s', (reason, dot) =>
   expect(() => readPlan(readGraph(dot, { texts: new Map() }))).toThrow(reason),
