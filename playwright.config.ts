@@ -4,7 +4,7 @@ const SLOW = /triage\.spec/;
 /** With these, CI would not end within its 45 minutes on a slow machine. */
 const LONG = /(compare|many-stages|mixed|on-call|slow-or-stuck)\.spec/;
 /** These run no Spark job, so `test:slow` takes two at a time. */
-const RECORDED = /(event-logs|faults|firefox|gate|install|login|newest-spark|options|own-files)\.spec/;
+const RECORDED = /(event-logs|faults|firefox|gate|install|login|newest-spark|options|own-files|profile)\.spec/;
 
 export default defineConfig({
   testDir: 'e2e/specs',

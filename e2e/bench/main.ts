@@ -4,6 +4,7 @@ import { exitOnSignals } from '../../src/node/programs.ts';
 import { requireSpark } from '../support/needs.ts';
 import { missed } from './figures.ts';
 import { benchLogs } from './logs.ts';
+import { benchPlans } from './plans.ts';
 import { benchPolling } from './polling.ts';
 import { benchScale } from './scale.ts';
 import { benchSize } from './size.ts';
@@ -11,6 +12,7 @@ import { benchWhatIf } from './what-if.ts';
 
 const PARTS: Record<string, () => unknown> = {
   size: benchSize,
+  plans: benchPlans,
   polling: benchPolling,
   scale: () => benchScale(requireSpark('4.1')),
   logs: () => benchLogs(requireSpark('4.1')),

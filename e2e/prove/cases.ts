@@ -154,6 +154,7 @@ export const LAUNCHES: Launch[] = [
       proof('tiny-repartition', 'tiny-partitions', TASKS, 'repartition-count'),
       proof('tiny-splits', 'tiny-partitions', TASKS, 'read-split'),
       proof('tiny-source', 'tiny-partitions', TASKS, 'coalesce-after-read'),
+      proof('tiny-cache', 'tiny-partitions', TASKS, 'cache-count'),
       proof('large-partitions', 'large-partitions', LARGEST, 'shuffle-count'),
       proof('small-files', 'small-files-read', files('scan'), 'compact-files'),
       proof('many-directories', 'small-files-write', files('write'), 'fewer-directories'),

@@ -1,4 +1,4 @@
-// `npm run prove [-- --quick] [--keep] [--spark LINE] [--seed N[-M]] [CASE… | differential | tpcds [QUERY…]]`: applies each fix, as the panel gives it, to a real job
+// `npm run prove [-- --quick] [--keep] [--spark LINE] [--seed N[-M]] [CASE… | differential | tpcds [QUERY…] | pipelines [--resume] [NAME…]]`: applies each fix, as the panel gives it, to a real job
 // with that fault, then runs the snippets for generated queries.
 
 import { join } from 'node:path';
@@ -15,6 +15,7 @@ import { differential } from '../differential/run.ts';
 import { requireSpark } from '../support/needs.ts';
 import { type Case, LAUNCHES, type Launch } from './cases.ts';
 import { Lab, type Run } from './lab.ts';
+import { provePipelines } from './pipelines/prove.ts';
 import { runScala, type ScalaSnippet } from './scala-shell.ts';
 import { proveTpcds } from './tpcds/prove.ts';
 
@@ -22,6 +23,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     quick: { type: 'boolean' },
+    resume: { type: 'boolean' },
     keep: { type: 'boolean' },
     spark: { type: 'string', multiple: true },
     seed: { type: 'string', multiple: true },
@@ -216,10 +218,11 @@ class Proof {
 
 exitOnSignals();
 const { context } = await openBrowser({ headless: true });
-for (const line of (values.spark ?? ['3.5', '4.1']) as SparkLine[]) {
+const suite = { tpcds: proveTpcds, pipelines: provePipelines }[positionals[0]];
+for (const line of (values.spark ?? (suite ? ['3.5'] : ['3.5', '4.1'])) as SparkLine[]) {
   const spark = requireSpark(line);
-  if (positionals[0] === 'tpcds') {
-    failures.push(...(await proveTpcds(spark, positionals.slice(1))));
+  if (suite) {
+    failures.push(...(await suite(spark, positionals.slice(1), values.resume)));
     continue;
   }
   if (!values.seed && String(positionals) !== 'differential') await new Proof(spark, await context.newPage()).run();

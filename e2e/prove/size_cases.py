@@ -60,6 +60,14 @@ class TinySource(Quick):
         return {"df": self.rows(ROWS, tasks=3000)}
 
 
+@case("tiny-cache")
+class TinyCache(Quick):
+    def inputs(self) -> Dict[str, Any]:
+        cached = self.rows(ROWS, tasks=3000).persist()
+        cached.count()
+        return {"df": cached}
+
+
 @case("coalesce-one")
 class CoalesceOne(Numbers):
     def inputs(self) -> Dict[str, Any]:

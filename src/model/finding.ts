@@ -61,7 +61,7 @@ export interface Diagnosis {
   /** Set when it could fail the job, which is a warning in any stage that matters. */
   isRisk?: boolean;
   /** What it is about, where findings in different stages can have one cause: a table, a function, an error. */
-  about?: string;
+  about?: string | string[];
   /** Set when work failed, which ranks above any cost. */
   failed?: boolean;
   /** Set when work piles up, which ranks above the costs that make it so. */

@@ -7,7 +7,6 @@ import sys
 
 from harness import announce, start
 
-os.environ["SPARK_WORKER_DIR"] = os.path.join(os.getcwd(), "work")
 spark = start("TPC-DS", "local-cluster[1,2,4096]", {"spark.sql.ansi.enabled": "false"})
 for path in glob.glob(os.path.join(sys.argv[1], "tables", "*.parquet")):
     spark.read.parquet(path).createOrReplaceTempView(os.path.basename(path).split(".")[0])

@@ -346,3 +346,40 @@ test('a pin from before literals were left out still matches', () => {
     compareRuns(query("SELECT a FROM t WHERE b = 'x' LIMIT 5"), query('SELECT a FROM t WHERE b = ? LIMIT ?')).pairs,
   ).toHaveLength(1);
 });
+
+const READ = stage(0, ['scan', 'table orders'], { findings: [] });
+
+test.each([
+  ['the run ended, and all of it was seen', {}, {}, ['recomputation']],
+  ['both are held open', { state: 'open' }, { state: 'open' }, ['recomputation']],
+  ['the run is held open, and may do more', {}, { state: 'open' }, []],
+  ['it failed', {}, { state: 'failed' }, []],
+  ['a long stage was not examined', {}, { stages: [READ, stage(1, undefined, { wallMs: 60_000, name: 'other' })] }, []],
+])('an alarm about the application is gone only where the run shows it: %s', (_, before, after, gone) =>
+  expect(
+    compareRuns(run([READ], { findings: ['recomputation'], ...before }), run([READ], { findings: [], ...after })).wider
+      .gone,
+  ).toEqual(gone),
+);
+
+test('another Spark version is a change, and an unknown one is not', () =>
+  expect(
+    ['4.1.2', '3.5.5', undefined].map(
+      (sparkVersion) =>
+        compareRuns(run([READ], { sparkVersion: '3.5.5' }), run([READ], { sparkVersion })).settings.length,
+    ),
+  ).toEqual([1, 0, 0]));
+
+test.each([
+  ['was examined', { findings: [] }, {}, [1, false]],
+  ['was not examined', {}, {}, [0, true]],
+  ['was examined, but this one still runs', { findings: [] }, { status: 'running' }, [0, false]],
+])('an alarm in a stage whose baseline %s', (_, before, after, expected) => {
+  const long = (more) => run([stage(0, ['scan', 'table orders'], { wallMs: 60_000, ...more })]);
+  const comparison = compareRuns(
+    long(before),
+    long({ findings: ['skew'], stakesMs: { skew: 50_000 }, wallMs: 110_000, ...after }),
+  );
+  const { newAlarms, reasons } = regressionOf(comparison, leadOf(comparison), true);
+  expect([newAlarms.length, reasons.join().includes('not examined far enough')]).toEqual(expected);
+});

@@ -11,7 +11,7 @@ import { coresOf } from '../context/cores.ts';
 import type { Change } from './replay.ts';
 import { ApplicationReplay } from './replay.ts';
 export interface Gains {
-  /** From fixing these causes. Where two shorten one stage, the better counts. */
+  /** From fixing these causes. Where two shorten one stage, at least the better counts, and at most each on what the other leaves. */
   of(causes: Cause[]): Range | undefined;
   /** From twice the cores. */
   ofMoreCores(reports: StageReport[]): number;
@@ -23,6 +23,7 @@ export function gainsIn(stages: Stage[], app: Application): Gains {
 
   function saved(causes: Cause[], end: keyof Range): number {
     const cuts = new Map<string, { ms: number; workMs: number }>();
+    const both = (a: number, b: number): number => (end === 'lowMs' ? Math.max(a, b) : a + b - a * b);
     let outsideMs = 0;
     for (const cause of causes) {
       const { during = [], saving } = cause;
@@ -35,7 +36,7 @@ export function gainsIn(stages: Stage[], app: Application): Gains {
       outsideMs += share * replay.idleIn(during);
       for (const key of keys) {
         const cut = cuts.get(key) ?? { ms: 0, workMs: 0 };
-        cuts.set(key, { ms: Math.max(cut.ms, share), workMs: Math.max(cut.workMs, saving.spreads ? 0 : share) });
+        cuts.set(key, { ms: both(cut.ms, share), workMs: both(cut.workMs, saving.spreads ? 0 : share) });
       }
     }
     const change: Change = ({ ms, workMs }, stage) => {

@@ -1,51 +1,42 @@
 import { plural } from '../../lib/units.ts';
-import type { Config } from '../../model/config.ts';
 import type { Fix, Snippets } from '../../model/finding.ts';
-import { LANGUAGES } from '../../model/finding.ts';
 import { advice } from './advice.ts';
-import { dataFrameCode, inSession } from './code/snippets.ts';
+import { dataFrameCode } from './code/snippets.ts';
 
-function persisting(variable: string, level: string, first: string[] = []): Snippets {
+function persisting(variable: string, level: string, first: string[] = [], count?: number): Snippets {
   const lines = (imports: string, assign: string, comment: string): string =>
     [
       imports,
       '',
       ...first,
-      `${assign}fixed = ${variable}.persist(StorageLevel.${level})`,
+      `${assign}fixed = ${variable}${count ? `.coalesce(${count})` : ''}.persist(StorageLevel.${level})`,
       `${comment} After the last action: fixed.unpersist()`,
     ].join('\n');
+  const [table, query] = count ? ['fixed', ` AS SELECT /*+ COALESCE(${count}) */ * FROM df`] : ['df', ''];
   return {
     pyspark: lines('from pyspark import StorageLevel', '', '#'),
     scala: lines('import org.apache.spark.storage.StorageLevel', 'val ', '//'),
     ...(variable === 'df' && {
-      sql: `${first.length ? 'UNCACHE TABLE df;\n' : ''}-- After the last query: UNCACHE TABLE df\nCACHE LAZY TABLE df OPTIONS ('storageLevel' '${level}');`,
+      sql: `${first.length ? 'UNCACHE TABLE df;\n' : ''}-- After the last query: UNCACHE TABLE ${table}\nCACHE LAZY TABLE ${table} OPTIONS ('storageLevel' '${level}')${query};`,
     }),
   };
 }
 
-const MERGES_CACHED = 'spark.sql.optimizer.canChangeCachedPlanOutputPartitioning';
-
-/** With `config`, the result comes out of a shuffle, whose partitions a cache would keep. */
-export function persistShared(variable: 'df' | 'rdd', result: string, actions: string[], config?: Config): Fix {
-  const merges = config?.mergesPartitions && config.since(3, 2);
+/** `mergedTo` is the count to which AQE merged the result's last shuffle. It does not do that beneath a cache. */
+export function persistShared(variable: 'df' | 'rdd', result: string, actions: string[], mergedTo?: number): Fix {
   const [first, last] = [actions[0], actions.at(-1)];
-  const snippets = persisting(variable, 'MEMORY_AND_DISK');
-  const setting = merges ? inSession({ [MERGES_CACHED]: true }).snippets : {};
-  for (const language of LANGUAGES)
-    if (snippets[language] && setting[language])
-      snippets[language] = snippets[language].replace(/^(?=(val )?fixed|-- After)/m, `${setting[language]}\n`);
   return {
     id: variable === 'df' ? 'persist' : 'rdd-persist',
     title: 'Keep the shared result',
     reasoning: [
       `${variable} stands for ${result}. Persist it before ${first}, use fixed wherever ${variable} was used, and unpersist it after ${first === last ? 'that' : last}.`,
-      ...(merges
+      ...(mergedTo
         ? [
-            'The setting lets AQE merge the cache’s partitions. Without it, the cache and every reader keep the shuffle’s full count.',
+            `AQE merged its shuffle into ${plural(mergedTo, 'partition')}. Without the coalesce, the cache and every reader would keep the shuffle’s full count.`,
           ]
         : []),
     ],
-    snippets,
+    snippets: persisting(variable, 'MEMORY_AND_DISK', [], mergedTo),
     caveat: variable === 'df' ? 'Select only the columns that are used later: the cache holds every one.' : undefined,
   };
 }

@@ -1,6 +1,6 @@
 // Fixes for the layout on disk: fewer, larger files.
 
-import { formatBytes, listOf, plural } from '../../lib/units.ts';
+import { formatBytes, listOf, MIB, plural } from '../../lib/units.ts';
 import type { Fix } from '../../model/finding.ts';
 import { ofKind, type Scan, type Write } from '../../model/plan.ts';
 import { isSorted } from '../context/plan-rows.ts';
@@ -26,6 +26,16 @@ export const partitionByStep = (columns: string[]): string[] =>
 const repartitionBy = (d: Dialect, columns: string[], count?: number): string =>
   `repartition(${[...(count ? [String(count)] : []), ...columns.map(d.col)].join(', ')})`;
 
+/** Spark gives a task of its own to each file of this size. */
+const WORTH_A_TASK_BYTES = 4 * MIB;
+
+/** One small file would be read by one task. */
+function filesToRead(context: StageContext, bytes: number): [number, string] {
+  const [bySize, arithmetic] = fileCount(context, bytes);
+  const count = Math.floor(Math.min(context.cores ?? 1, bytes / WORTH_A_TASK_BYTES));
+  return count > bySize ? [count, `${arithmetic} With ${count}, that many cores can read it.`] : [bySize, arithmetic];
+}
+
 export function compactTable(context: StageContext, scan: Scan, bytes: number): Fix {
   const title = 'Compact the table';
   if (scan.source === 'delta')
@@ -41,7 +51,7 @@ export function compactTable(context: StageContext, scan: Scan, bytes: number): 
     const statement = `CALL ${sqlName(catalog)}.system.rewrite_data_files(table => ${sqlString(sqlTable(name.join('.')))})`;
     return { id: 'compact-iceberg', title, reasoning: [], snippets: sqlCommand(statement), caveat: untried('Iceberg') };
   }
-  const [count, arithmetic] = fileCount(context, bytes);
+  const [count, arithmetic] = filesToRead(context, bytes);
   // Directories that hold one tiny file each are the fault themselves.
   const { directories = 0, files = 0 } = scan;
   const columns = directories * 4 <= files ? scan.partitionColumns : [];

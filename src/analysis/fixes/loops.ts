@@ -11,7 +11,7 @@ import { dataFrameCode } from './code/snippets.ts';
 const ONE_QUERY = 'Do it in one query';
 
 /** Only for a turn that filters one table by one value, and aggregates all that is left. */
-function oneQuery(sample: Query | undefined): Fix {
+export function oneQuery(sample: Query | undefined): Fix {
   const root = sample?.plan && linkPlan(sample.plan);
   const nodes = root ? walk(root).filter((node) => !keepsRows(node)) : [];
   const [filter, ...otherFilters] = ofKind(nodes, 'filter');

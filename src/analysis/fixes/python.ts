@@ -69,3 +69,9 @@ export function pythonFixes(calls: Call[], config: Config, isCostlyCall: boolean
   );
   return isCostlyCall ? [cheaper, ...arrowFixes(call, config)] : [builtIn, ...arrowFixes(call, config)];
 }
+
+export const WITHOUT_APPLY = advice(
+  'built-in-functions',
+  'Write the applied function with Spark’s own functions',
+  'Series.spark.transform takes a function of a Spark column, which runs in the JVM. Some methods of Series.str also run in Python.',
+);

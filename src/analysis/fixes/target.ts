@@ -50,7 +50,7 @@ export function targetCount(context: StageContext, atLeast = 1): Target {
     counts.push(Math.min(byCores, byWork));
     reasoning.push(
       byWork < byCores
-        ? `By work: ${formatDuration(workMs)} is enough for ${plural(byWork, 'task')}, at about a second each${byWork === atLeast ? ' or one for each core' : ''}.`
+        ? `By work: ${formatDuration(workMs)} is enough for ${plural(byWork, 'task')}, at about a second each${atLeast > 1 && byWork === atLeast ? ' or one for each core' : ''}.`
         : `By cores: ${formatNumber(limits.tasksPerCore)} × ${plural(cores, 'core')} = ${formatCount(byCores)}.`,
     );
   } else if (Number.isFinite(byWork)) {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ranked } from '../testing/applications.ts';
-import { shuffled, times } from '../testing/cases.ts';
+import { exchange, other, scan, scanned, shuffled, times } from '../testing/cases.ts';
 
 const RDD = { sql: false, source: 'rdd-shuffle' };
 const tiny = { from: 5, dag: RDD, tasks: times(4000, shuffled(0.001, 0.01, { deserializeMs: 50 })) };
@@ -57,4 +57,32 @@ test('no kind has more than three entries, and the last stands for the rest', ()
     times(3, 'skew'),
     expect.stringContaining('2 more are of this kind'),
   ]);
+});
+
+test('no setting is offered for an RDD shuffle that names its own count', () => {
+  const after = (parents: number) =>
+    ranked({
+      seconds: 41,
+      steps: [
+        { from: 4, tasks: times(parents, scanned(0.001, 0.001)) },
+        { ...tiny, job: { stageIds: [0, 1] } },
+      ],
+    });
+  expect([after(4000), after(8)].map(({ conf }) => Object.keys(conf))).toEqual([['spark.default.parallelism'], []]);
+});
+
+test('stages that want about the same of one setting are one step', () => {
+  const step = (from: number, name: string, workSeconds: number) => ({
+    from,
+    name,
+    plan: other(name, exchange(scan('t'), 1, { count: 4000 })),
+    set: {},
+    tasks: times(4000, shuffled(0.001, workSeconds, { deserializeMs: 50 })),
+  });
+  const { raised, conf } = ranked({
+    seconds: 70,
+    settings: { 'spark.sql.shuffle.partitions': '4000', 'spark.sql.adaptive.enabled': 'false' },
+    steps: [step(5, 'a', 0.01), step(36, 'b', 0.012)],
+  });
+  expect([raised, Object.keys(conf)]).toEqual([['tiny-partitions'], ['spark.sql.shuffle.partitions']]);
 });

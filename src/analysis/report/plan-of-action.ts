@@ -80,6 +80,19 @@ function hurtBy(settings: Assignments, cause: Cause, { stages, reports, app, lim
   });
 }
 
+/** An RDD shuffle that names no count takes the setting's, or else that of an earlier stage of its job. */
+function namesItsCount({ stage }: Cause, { stages, reports, lineage, app }: ApplicationContext): boolean {
+  const own = stage && stages.find((one) => stageKey(one) === stageKey(stage));
+  const job = own && lineage.jobOf(own);
+  if (!job || reports.find((report) => report.stage === stage)?.traits.origin !== 'rdd-shuffle') return false;
+  const set = new Config(app).text(DEFAULT_PARALLELISM);
+  const earlier = job.stageIds
+    .filter((id) => id < stage.id)
+    .map((id) => stages.find((one) => one.id === id)?.tasks.total);
+  const counts = set ? [Number(set)] : earlier;
+  return counts.length > 0 && counts.every((count) => count && count !== stage.tasks.total);
+}
+
 const stagesNamed = (stages: Stage[]): string =>
   `${stages.length > 1 ? 'stages' : 'stage'} ${listOf(unique(stages.toSorted((a, b) => (b.wallMs ?? 0) - (a.wallMs ?? 0)).map(({ id }) => String(id))), 3)}`;
 
@@ -90,17 +103,24 @@ export function planOfAction(
 ): { causes: Cause[]; conf: Record<string, string> } {
   const { lineage } = context;
   const conf: Record<string, string> = {};
+  /** The query that each was set for. */
+  const setFor = new Map<string, number | undefined>();
   const planned = causes.map((cause) => {
     const fixes = cause.fixes.flatMap((fix): Fix[] => {
       const { settings } = fix;
       if (!settings) return [fix];
       const hurt = hurtBy(settings, cause, context);
       const taken = Object.keys(settings).filter((key) => key in conf && conf[key] !== String(settings[key]));
-      if (!hurt.length && !taken.length) return [fix];
-      const why = hurt.length
-        ? `Set for the whole application, it would hurt ${stagesNamed(hurt)}.`
-        : `An earlier step gives ${listOf(taken)} another value.`;
-      const isBeside = hurt.some((stage) => lineage.queryOf(lineage.jobOf(stage))?.id === cause.queryId);
+      const isNamed = DEFAULT_PARALLELISM in settings && namesItsCount(cause, context);
+      if (!hurt.length && !taken.length && !isNamed) return [fix];
+      const why = isNamed
+        ? 'It names its own count, so no setting reaches it.'
+        : hurt.length
+          ? `Set for the whole application, it would hurt ${stagesNamed(hurt)}.`
+          : `An earlier step gives ${listOf(taken)} another value.`;
+      const isBeside =
+        hurt.some((stage) => lineage.queryOf(lineage.jobOf(stage))?.id === cause.queryId) ||
+        taken.some((key) => setFor.get(key) === cause.queryId);
       return [
         localFix(
           fix,
@@ -124,7 +144,10 @@ export function planOfAction(
       second.id !== 'count-at-run-time'
     )
       fixes.splice(0, 2, second, first);
-    if (isAlarm(cause)) for (const [key, value] of Object.entries(fixes[0]?.settings ?? {})) conf[key] = String(value);
+    for (const [key, value] of Object.entries((isAlarm(cause) && fixes[0]?.settings) || {})) {
+      conf[key] = String(value);
+      setFor.set(key, cause.queryId);
+    }
     return { ...cause, fixes: fixes.filter(({ id }) => id !== 'count-at-run-time' || first === cause.fixes[0]) };
   });
   return { causes: planned, conf };

@@ -102,7 +102,7 @@ export function stageCauses(reports: StageReport[], stages: Stage[], application
   const keysOf = (cause: StageCause): string[] =>
     [
       `step ${steps.get(cause.stage.id)}`,
-      cause.about && `about ${cause.about}`,
+      ...[cause.about ?? []].flat().map((about) => about && `about ${about}`),
       leaders.has(cause) && `beside ${leaders.get(cause)}`,
     ].flatMap((key) => (key ? `${cause.id} ${key}` : []));
   return linked(causes, keysOf).flatMap((group) => {

@@ -1,6 +1,7 @@
 // Work that was done more than once.
 
 import { sum } from '../../lib/stats.ts';
+import type { Query } from '../../model/query.ts';
 import type { Stage } from '../../model/stage.ts';
 import { READ_BYTES } from '../context/measures.ts';
 import { taskMsOf } from './blocks.ts';
@@ -16,10 +17,14 @@ export interface Repeat {
   cacheMs: number;
   /** Set where it was cached already: it did not fit, or was dropped. */
   cache?: { memoryOnly: boolean; dropped?: boolean };
-  /** True when the last shuffle before it would leave the cache with that shuffle's count of partitions. */
-  afterShuffle?: boolean;
+  /** The count to which AQE merged the shuffle that it comes out of. */
+  mergedTo?: number;
   /** True where the time may as well be in work that is not shared. */
   isGuess?: boolean;
+  /** Set where a loop repeats it: one of its queries. */
+  loopTurn?: Query;
+  /** True where the plan shows pandas on Spark, whose frames have no `persist`. */
+  isPandas?: boolean;
   nodeIds?: number[];
 }
 

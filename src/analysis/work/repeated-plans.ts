@@ -4,6 +4,7 @@ import { groupsOf, hashOf, sum, unique } from '../../lib/stats.ts';
 import { clip, listOf } from '../../lib/units.ts';
 import type { PlanNode } from '../../model/plan.ts';
 import { bottomUp, isSubquery, rowsOut, streamedSide, walk } from '../../model/plan.ts';
+import { endsFragment } from '../context/fragment.ts';
 import { outputOf } from '../context/plan-rows.ts';
 import { describeParse, describeStep, mainTable, tablesBeneath } from '../context/stage-name.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
@@ -17,6 +18,7 @@ const COSTLY_CALL =
   /\b(sha\d?|md5|aes_\w+|\w*regexp\w*|\w*json\w*|from_(csv|xml|avro)|xpath\w*|UDF|levenshtein|gettimestamp|parse_url|java_method|reflect|transform|aggregate|lambdafunction)\(|RLIKE/i;
 /** Where the plan does not give a result's columns. */
 const USUAL_WIDTH = 8;
+const LOOP_TURNS = 5;
 
 const isShuffled = bottomUp<boolean>(({ op }, beneath) => op.kind === 'exchange' || beneath.includes(true));
 
@@ -86,7 +88,8 @@ function stepsIn(context: ApplicationContext): Step[] {
       const use = { ...planned, node, filled: false, ...around.get(node) };
       let { above } = use;
       for (const name of rowsOut(node) ? costlySteps(node) : []) {
-        const key = `${name}\n${rowsOut(node)} ${originOf(node)}`;
+        // A scan of text parses every line, but counts only the rows that pass its filter.
+        const key = `${name}\n${describeParse(node) ? '' : rowsOut(node)} ${originOf(node)}`;
         const step = steps.get(key) ?? { name, uses: [] };
         // Spark splits one step into several operators, one on top of the other.
         if (above !== step) step.uses.push({ ...use, above });
@@ -110,6 +113,18 @@ function columnsOf({ node, parent }: Use): string[] {
     ? (op.names ?? op.keys.map(({ text }) => text))
     : (outputOf(streamedSide(node) ?? node)?.map(({ name }) => name) ?? []);
 }
+
+/** Queries from one line, each with a filter of its own on the shared step. */
+const isLoop = (uses: Use[]): boolean =>
+  uses.length >= LOOP_TURNS &&
+  unique(uses.map(({ query }) => query)).length === uses.length &&
+  unique(uses.map(({ query }) => query.description)).length === 1 &&
+  unique(uses.map(({ parent }) => parent?.op.kind === 'filter' && parent.op.condition)).length === uses.length;
+
+const mergedCount = ({ node, blockOf }: Use): number =>
+  walk(node, endsFragment).some(({ op }) => op.kind === 'aqe-read')
+    ? (blockOf.get(node)?.stages[0]?.tasks.total ?? 0)
+    : 0;
 
 function repeatOf({ name, uses }: Step): Repeat[] {
   const beneath = uses.map(({ node }) => walk(node, isCache));
@@ -148,6 +163,7 @@ function repeatOf({ name, uses }: Step): Repeat[] {
   if (!first || costs.filter(Boolean).length < 2) return [];
   const columns = unique(uses.flatMap(columnsOf)).filter((column) => !column.startsWith('_'));
   const tables = tablesBeneath(first.node);
+  const rows = sum(unique(uses.map(({ node }) => rowsOut(node) ?? 0)));
   const isOneQuery = uses.every(({ query }) => query === first.query);
   return [
     {
@@ -158,9 +174,13 @@ function repeatOf({ name, uses }: Step): Repeat[] {
       times: costs.filter(Boolean).length,
       result: `the frame${tables ? ` from ${tables}` : ''} whose last step is “${clip(name, 120)}”${columns.length ? `, with ${listOf(columns, 6)}` : ''}`,
       variable: 'df',
-      cacheMs: cacheCostMs((rowsOut(first.node) ?? 0) * (columns.length || USUAL_WIDTH), uses.length),
+      cacheMs: cacheCostMs(rows * (columns.length || USUAL_WIDTH), uses.length),
+      isPandas: walk(first.root).some(
+        ({ op }) => op.kind === 'aggregate' && op.keys.some(({ text }) => text.startsWith('__index_level_')),
+      ),
+      loopTurn: isLoop(uses) ? first.query : undefined,
       cache: uses.some(({ filled }) => filled) ? { memoryOnly: false, dropped: true } : undefined,
-      afterShuffle: isShuffled(first.node),
+      mergedTo: Math.max(...uses.map(mergedCount)) || undefined,
       nodeIds: isOneQuery ? uses.map(({ node }) => node.id) : undefined,
     },
   ];

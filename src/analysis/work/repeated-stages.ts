@@ -156,7 +156,7 @@ export function twinStages({ stages, lineage }: ApplicationContext): (Repeat & {
           : `the frame that stage ${seen.id} computes`,
         variable: 'df' as const,
         cacheMs: cacheCostMs(valuesIn(seen), same.length),
-        afterShuffle: Boolean(seen.totals.shuffleReadBytes),
+        mergedTo: seen.dag?.source === 'aqe-shuffle' ? seen.tasks.total : undefined,
         isCostly: Boolean(format) || operators.some((name) => COSTLY.test(name)) || (exchanges > 1 && isRewritten),
       };
     });

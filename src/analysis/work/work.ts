@@ -3,7 +3,7 @@
 import { groupsOf, maxBy, sumBy, unique } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
 import { batchOf } from '../../model/call-site.ts';
-import type { PlanNode } from '../../model/plan.ts';
+import type { OperatorKind, PlanNode } from '../../model/plan.ts';
 import { linkPlan, rowsOut } from '../../model/plan.ts';
 import type { Stage } from '../../model/stage.ts';
 import { ran, stageKey } from '../../model/stage.ts';
@@ -21,6 +21,8 @@ export interface Work {
   stage?: string;
 }
 
+/** Beside other steps. It only orders their names. */
+const COST_A_ROW: Partial<Record<OperatorKind, number>> = { python: 100, write: 20 };
 const MOST_NAMED = 200;
 const TEXT_SCAN = /^Scan (csv|json|xml)\b/i;
 
@@ -37,10 +39,8 @@ const lowerFirst = (text: string): string => text.charAt(0).toLowerCase() + text
 /** The steps of a fused block, those with the most rows first. Its time is theirs together. */
 export function fusedName({ nodes }: Fragment, timed: TimedPart[] = [], writes = false): string {
   const untimed = nodes.filter((node) => !timed.some((part) => part.node === node)).toReversed();
-  const weight = (node: PlanNode): number =>
-    ['python', 'write'].includes(node.op.kind)
-      ? Number.MAX_SAFE_INTEGER
-      : Math.max(node.rows ?? 0, ...node.children.map((child) => rowsOut(child) ?? 0));
+  const weight = ({ op, rows, children }: PlanNode): number =>
+    (COST_A_ROW[op.kind] ?? 1) * Math.max(1, rows ?? 0, ...children.map((child) => rowsOut(child) ?? 0));
   const steps = unique(
     untimed.sort((a, b) => weight(b) - weight(a)).flatMap((node) => describeParse(node) ?? describeStep(node) ?? []),
   );
@@ -59,7 +59,7 @@ export function unplannedName(stage: Stage, action?: string): string {
   if (format && !readsCache(stage)) return `Parse ${format.toUpperCase()}, for ${name}`;
   if (batchOf(stage.description)) return `Batches of ${batchOf(stage.description)?.name ?? 'the stream'}`;
   const isRdd = stage.dag?.sql === false || stage.dag?.operators.includes('DeserializeToObject');
-  return isRdd && !stage.description ? `RDD code, in ${name}` : name;
+  return isRdd && !stageNameOf(stage).title ? `RDD code, in ${name}` : name;
 }
 
 function workIn(block: Block, { lineage }: ApplicationContext): Work[] {

@@ -147,3 +147,6 @@ PartitionFilters: [isnotnull(year#1), (year#1 = 2024)]
 ReadSchema: struct<n:int>`;
   expect(withScanDetails([{ op }], details)[0].op.pruned).toBe(true);
 });
+
+test('the first column of a session, number 0, is passed on like any other', () =>
+  expect(read('Project [a#0, (b#1 + 1) AS c#2, d#3L]').passes).toEqual([0, 3]));

@@ -172,7 +172,7 @@ function readProject(text: string): Project {
     columns: names.length === items.length && !isCut(text) ? names : undefined,
     columnIds: items.map(({ item }) => idOf(item) || 0),
     defines: items.flatMap(({ expression, name }) => (expression === undefined ? [] : (name ?? []))),
-    passes: items.flatMap(({ expression, item }) => idOf(expression ?? item) || []),
+    passes: items.map(({ expression, item }) => idOf(expression ?? item)).filter(Number.isInteger),
     computes: items.flatMap(({ expression }) => (expression?.includes('(') ? withoutIds(expression) : [])),
     width: items.filter(({ item }) => item).length + Number(/(\d+) more fields\]$/.exec(text)?.[1] ?? 0),
   };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { ranked, rankedBlind } from '../../testing/applications.ts';
-import { node, other, scan, scanned, times } from '../../testing/cases.ts';
+import { exchange, key, node, other, scan, scanned, times } from '../../testing/cases.ts';
 
 const actions = (...each) => ({
   seconds: 6 + 8 * each.length,
@@ -68,7 +68,10 @@ test('with no list of jobs it cannot tell', () =>
   expect(rankedBlind(actions(COSTLY, COSTLY)).check('recomputation').kind).toBe('cannot-tell'));
 
 test('a step that one query computes three times', () => {
-  const { raised, lead } = ranked(actions({ seconds: 30, plan: other('Union', ...times(3, COSTLY.plan)) }));
+  const { raised, lead } = ranked({
+    seconds: 36,
+    steps: [{ from: 5, seconds: 30, plan: other('Union', ...times(3, COSTLY.plan)) }],
+  });
   expect([raised, lead.nodeIds.length, lead.headline]).toEqual([
     ['recomputation'],
     3,
@@ -92,4 +95,28 @@ test('an RDD that was unpersisted before its actions ran', () => {
     rdd('sum at A.scala:3', { rdds: rdds(false) }),
   ];
   expect(ranked(actions(...steps)).lead.headline).toContain('its cache was dropped too early');
+});
+
+test('a loop that parses one file with a new filter each time is told to use one query', () => {
+  const turn = (store: number) => ({
+    name: 'first at job.py:9',
+    plan: node(
+      'Filter',
+      { kind: 'filter', columns: ['store'], condition: `(store = ${store})` },
+      scan('sales', { format: 'csv' }, 1e5 + store),
+    ),
+  });
+  expect(
+    [
+      [1, 2, 3, 4, 5],
+      [1, 2, 3],
+    ].map((stores) => ranked(actions(...stores.map(turn))).fixIds[0]),
+  ).toEqual(['one-query', 'persist']);
+});
+
+test('a result that AQE had merged is cached with that count', () => {
+  const merged = node('AQEShuffleRead', { kind: 'aqe-read' }, exchange(scan('mail', {}, 4e6), 100));
+  const step = { plan: { ...node('Window', { kind: 'window', keys: [key('k')] }, merged), rows: 4e6 } };
+  expect(ranked(actions(step, step, step)).code).toContain('fixed = df.coalesce(8).persist(');
+  expect(ranked(actions(COSTLY, COSTLY, COSTLY)).code).toContain('fixed = df.persist(');
 });

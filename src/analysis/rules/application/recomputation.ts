@@ -4,6 +4,7 @@ import type { Outcome } from '../../../model/finding.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { cacheOnDisk, KEEP_CACHE, persistShared } from '../../fixes/caching.ts';
+import { oneQuery } from '../../fixes/loops.ts';
 import type { ApplicationContext } from '../../time/wider-contexts.ts';
 import { elapsedIn, taskMsOf, wallOf } from '../../work/blocks.ts';
 import { lostCaches, queriesThatMayRepeat } from '../../work/caches.ts';
@@ -68,7 +69,8 @@ function findingOn(repeat: Repeat, context: ApplicationContext): Outcome[] {
   const [queryId, ...others] = unique(stages.map((stage) => context.lineage.queryOf(context.lineage.jobOf(stage))?.id));
   const took = `${times} times, in stages that took ${formatDuration(elapsedIn(stages))}`;
   const isLost = cache && !cache.dropped;
-  const keep = persistShared(variable, result, actions, repeat.afterShuffle ? context.config : undefined);
+  const keep = persistShared(variable, result, actions, repeat.mergedTo);
+  if (repeat.isPandas) keep.reasoning.push('In pandas on Spark, the call is df.spark.persist().');
   const isCrowded = sumBy(stages, ({ totals }) => totals.gcMs) > taskMsOf(stages) / 4;
   return [
     found({
@@ -94,7 +96,9 @@ function findingOn(repeat: Repeat, context: ApplicationContext): Outcome[] {
           ? `The actions are ${listOf(actions, 6)}.`
           : `It is all for one action, ${actions[0]}: Spark computes a frame, or a WITH clause, again at each place that uses it.`,
       ],
-      fixes: isLost ? [cache.memoryOnly ? cacheOnDisk(variable, isCrowded) : KEEP_CACHE] : [keep],
+      fixes: isLost
+        ? [cache.memoryOnly ? cacheOnDisk(variable, isCrowded) : KEEP_CACHE]
+        : [...(repeat.loopTurn ? [oneQuery(repeat.loopTurn)] : []), keep],
       covers: stages.map(stageKey),
       queryId: others.length ? undefined : queryId,
       nodeIds,
@@ -113,7 +117,8 @@ export const recomputation: Rule<'application'> = {
       'Several queries, or several places in one, run the same join, aggregate, window, UDF, costly function or parse of text on the same rows; several stages compute the same uncached RDDs; an action outside SQL, as in MLlib, reads and writes the very same rows as another; or later stages compute rows beneath a cache. At stake is each run after the first. RDD stages from one line are a note, unless they share three steps.',
     quiet:
       'Only a scan of Parquet or ORC, a plain filter or a join with no shuffle is shared; a shuffle or a cache is reused; or a cache would cost two thirds of what it saves.',
-    remedy: 'Persist the frame that is named, between its first and last action, or let the cache overflow to disk.',
+    remedy:
+      'Persist the frame that is named, between its first and last action, or let the cache overflow to disk. For a loop that filters it differently each time, one query.',
   },
   // Not `repeated-shuffle`: its fix, buckets, also serves later applications, and would be hidden.
   explains: ['gc-pressure', 'waiting-tasks'],

@@ -113,7 +113,10 @@ export const lowParallelism: Rule<'stage'> = {
       severity: severityOf(stakeMs, wallMs),
       headline: `${count === 1 ? 'One task' : `Only ${count} tasks`} ${work} in ${formatDuration(wallMs)}, leaving ${formatCount(cores - count)} of ${plural(cores, 'core')} with nothing to do in this stage.`,
       // The same files, cut in the same way, give tasks of the same size.
-      about: context.origin === 'files' && volume.averageBytes ? formatBytes(volume.averageBytes) : undefined,
+      about:
+        (context.origin === 'files' || context.origin === 'rdd-source') && volume.averageBytes
+          ? formatBytes(volume.averageBytes)
+          : undefined,
       stakeMs,
       saving: bySpreading(context),
       evidence: [

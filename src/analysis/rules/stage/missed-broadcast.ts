@@ -43,6 +43,7 @@ export const missedBroadcast: Rule<'stage'> = {
         return found({
           severity: severityOf(stakeMs, plan.wallMs),
           headline: `${formatBytes(shuffledBytes([large]))} of ${large.label} was shuffled and sorted to join ${small.label}, which is only ${formatBytes(smallBytes)}.`,
+          about: `${large.label} ${small.label}`,
           stakeMs,
           saving: aroundEstimate(stakeMs, 2 * plan.wallMs, SHUFFLE_GOES),
           covers: writersOf([large]),

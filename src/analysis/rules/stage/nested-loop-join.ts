@@ -79,6 +79,7 @@ export const nestedLoopJoin: Rule<'stage'> = {
     return found({
       severity: severityOf(stakeMs, plan.wallMs),
       headline: `The join has no equality, so it compares ${plural(pairs, 'pair')}${sides}, in a stage ${status === 'complete' ? 'of' : 'that was stopped after'} ${formatDuration(plan.wallMs)}.`,
+      about: `${conditionOf(join)} ${pairs}`,
       stakeMs,
       saving: fix.snippets.pyspark
         ? shareOf(stakeMs, 0.3, 0.95, 'if each row is then compared with few others')

@@ -46,3 +46,9 @@ test.each([{ rows: 20 }, { arrow: true }, { cpuMs: 24_000 }, { workerMs: 20_000 
 
 test('with no row count it cannot tell', () =>
   expect(calling({ rows: 0 }).check('python-udf').kind).toBe('cannot-tell'));
+
+test('an apply of pandas on Spark goes through Arrow, and still calls Python for each value', () =>
+  expect(calling({ arrow: true, calls: [{ name: 'pudf' }] })).toMatchObject({
+    alarms: ['python-udf'],
+    fixIds: ['built-in-functions'],
+  }));

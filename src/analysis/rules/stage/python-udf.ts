@@ -1,17 +1,22 @@
 import { maxBy, sumBy, unique } from '../../../lib/stats.ts';
 import { formatDuration, formatPercent, listOf, plural } from '../../../lib/units.ts';
+import type { Python } from '../../../model/plan.ts';
 import { ofKind, rowsOut } from '../../../model/plan.ts';
 import { evenWorkMs, timeSharesOf } from '../../context/even-work.ts';
 import { noEstimate, shareOf } from '../../estimates/stage-saving.ts';
-import { pythonFixes } from '../../fixes/python.ts';
+import { pythonFixes, WITHOUT_APPLY } from '../../fixes/python.ts';
 import { planned } from '../planned.ts';
 import { cannotTell, found, notApplicable, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
 const FEW_ROWS = 10_000;
 const MOST = 0.5;
+const PANDAS_APPLY = 'pudf';
 /** Pickling a row takes microseconds. From here the function's own work is the cost. */
 const COSTLY_CALL_MS = 0.2;
+
+/** pandas on Spark sends batches through Arrow, and its `apply` then calls the function for each value. */
+const isApply = ({ calls }: Python): boolean => calls.some(({ name }) => name === PANDAS_APPLY);
 
 export const pythonUdf: Rule<'stage'> = {
   id: 'python-udf',
@@ -20,7 +25,7 @@ export const pythonUdf: Rule<'stage'> = {
   docs: {
     meaning: 'Row-at-a-time Python takes most of a long stage.',
     fires:
-      'A pickled UDF gets 10,000 rows or more, and half of a typical task’s time goes to Python: by Spark’s own timer from 4.1, and by the time off the JVM’s CPU before. At stake is that share of the stage.',
+      'A pickled UDF, or an `apply` of pandas on Spark, gets 10,000 rows or more, and half of a typical task’s time goes to Python: by Spark’s own timer from 4.1, and by the time off the JVM’s CPU before. At stake is that share of the stage.',
     quiet: 'It runs on few rows, or already gets them through Arrow.',
     remedy: 'The Arrow or pandas form that this Spark has, with a check that no value changes; or built-in functions.',
   },
@@ -28,7 +33,7 @@ export const pythonUdf: Rule<'stage'> = {
     const plan = planned(context);
     if ('kind' in plan) return plan;
     const all = ofKind(plan.fragment.nodes, 'python');
-    const pickled = all.filter(({ op }) => !op.arrow);
+    const pickled = all.filter(({ op }) => !op.arrow || isApply(op));
     const node = maxBy(pickled, (one) => one.op.workerMs ?? rowsOut(one) ?? 0);
     if (!node)
       return all.length
@@ -46,11 +51,14 @@ export const pythonUdf: Rule<'stage'> = {
     const eachMs = (runMs * share) / rows;
     const isCostlyCall = eachMs >= COSTLY_CALL_MS;
     const calls = pickled.flatMap(({ op }) => op.calls);
-    const names = listOf(unique(calls.map(({ name }) => name)));
+    const isSeveral = unique(calls.map(({ name }) => name)).length > 1;
+    const names = isApply(node.op)
+      ? 'The function of an apply in pandas on Spark'
+      : listOf(unique(calls.map(({ name }) => name)));
     return found({
       severity: severityOf(stakeMs, plan.wallMs),
-      headline: `${names || 'A function'} ${calls.length > 1 ? 'run' : 'runs'} in Python on ${plural(rows, 'row')}, one at a time, and ${calls.length > 1 ? 'together take' : 'takes'} about ${formatPercent(share)} of the stage’s ${formatDuration(plan.wallMs)}.`,
-      about: names,
+      headline: `${names || 'A function'} ${isSeveral ? 'run' : 'runs'} in Python on ${plural(rows, 'row')}, one at a time, and ${isSeveral ? 'together take' : 'takes'} about ${formatPercent(share)} of the stage’s ${formatDuration(plan.wallMs)}.`,
+      about: calls.map(({ name }) => name),
       stakeMs,
       saving: isCostlyCall
         ? noEstimate('It depends on what the function does.')
@@ -61,7 +69,7 @@ export const pythonUdf: Rule<'stage'> = {
           : `This Spark does not time Python. The share is the time that tasks were off the JVM’s CPU.`,
         `That is ${isCostlyCall ? `${Number(eachMs.toPrecision(2))} ms` : `${Math.ceil(eachMs * 1000)} µs`} for each row.`,
       ],
-      fixes: pythonFixes(calls, context.config, isCostlyCall),
+      fixes: isApply(node.op) ? [WITHOUT_APPLY] : pythonFixes(calls, context.config, isCostlyCall),
       nodeIds: pickled.map(({ id }) => id),
     });
   },

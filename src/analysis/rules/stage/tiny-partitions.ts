@@ -1,6 +1,7 @@
 import { formatBytes, formatDuration, formatPercent, plural } from '../../../lib/units.ts';
 import { describeOrigin } from '../../context/origin.ts';
 import { overheadOf } from '../../context/overhead.ts';
+import type { StageContext } from '../../context/stage-context.ts';
 import { byMerging } from '../../estimates/stage-saving.ts';
 import { frameOf } from '../../fixes/code/frame.ts';
 import { rowsPerPartition } from '../../fixes/diagnostics.ts';
@@ -13,6 +14,13 @@ import { severityOf } from '../severity.ts';
 const MANY_TASKS = 100;
 /** A task that runs this long is paying for itself. */
 const SHORT_TASK_MS = 500;
+
+/** Stages are one cause where one change suits them all: they read one cache, or want about the same of one setting. */
+function sourceOfCount({ origin, stage }: StageContext, wanted: number): string[] {
+  if (origin === 'cache') return [`a cache of ${stage.tasks.total}`];
+  const scale = Math.round(Math.log2(wanted));
+  return origin === 'shuffle-setting' ? [scale, scale + 1].map((near) => `the setting, near 2^${near}`) : [];
+}
 
 export const tinyPartitions: Rule<'stage'> = {
   id: 'tiny-partitions',
@@ -40,7 +48,8 @@ export const tinyPartitions: Rule<'stage'> = {
       return passed(
         `A typical task runs for ${formatDuration(overhead.typicalMs)}, so starting it is a small part of its time.`,
       );
-    const target = targetCount(context);
+    // A cache serves later stages too, which may do far more.
+    const target = targetCount(context, context.origin === 'cache' ? Math.floor(Math.min(cores ?? 1, count / 4)) : 1);
     if (targetCount({ ...context, sizing: {} }).count * 4 > count)
       return passed(`${plural(count, 'task')} are not many for this work.`);
     const share = overhead.startMs / Math.max(1, overhead.startMs + overhead.workMs);
@@ -50,7 +59,7 @@ export const tinyPartitions: Rule<'stage'> = {
     return found({
       severity: severityOf(stakeMs, wallMs),
       headline: `${plural(count, 'task')} of ${size}${formatDuration(overhead.typicalMs)} each are too short to pay for starting them, in a stage of ${formatDuration(wallMs)}.`,
-      about: context.origin === 'cache' ? `a cache of ${count}` : undefined,
+      about: sourceOfCount(context, target.count),
       stakeMs,
       saving: byMerging(context, stakeMs, overhead.workMs),
       evidence: [
