@@ -88,7 +88,9 @@ export async function provePipelines(spark: SparkInstall, only: string[], resume
   const missed = outcomes.flatMap(({ faults }) => faults);
   for (const key of MEASURES) {
     const shares = outcomes.map((outcome) => outcome.shares[key]);
-    const [middle, least] = [median(shares) ?? 0, Math.min(...shares)];
+    // Of an even count, `median` gives the upper of the middle two.
+    const middle = ((median(shares) ?? 0) - (median(shares.map((share) => -share)) ?? 0)) / 2;
+    const least = Math.min(...shares);
     console.log(`Share of the gain in ${key}: median ${formatPercent(middle)}, least ${formatPercent(least)}.`);
     if (middle < TARGET.medianShare || least < TARGET.leastShare) missed.push(`the share of the gain in ${key}`);
   }

@@ -46,7 +46,7 @@ test('an alarm stands, but does not make the rest complete', () => {
     { from: 5, tasks: [...times(23, shuffled(10, 1)), shuffled(400, 40)] },
     { from: 50, seconds: 30, examined: false },
   ];
-  expect(judge(application({ seconds: 81, steps }))).toMatchObject({ verdict: 'warning', complete: false });
+  expect(judge(application({ seconds: 81, steps }))).toMatchObject({ verdict: 'critical', complete: false });
 });
 
 test('near miss: a stage that is too short to matter needs no plan, and pages can stand in for REST', () =>

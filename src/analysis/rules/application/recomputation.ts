@@ -80,7 +80,9 @@ function findingOn(repeat: Repeat, context: ApplicationContext): Outcome[] {
         ? `The cache of ${result} does not hold its rows: they were computed ${took}.`
         : `The same work was done ${took}${cache ? ': its cache was dropped too early' : ''}.`,
       stakeMs,
-      saving: shareOf(inWall(savedMs - cacheMs), 0.4, 1, 'after the cost of filling and reading a cache'),
+      saving: repeat.loopTurn
+        ? shareOf(stakeMs, 0.4, 1, 'if one query does it all')
+        : shareOf(inWall(savedMs - cacheMs), 0.4, 1, 'after the cost of filling and reading a cache'),
       evidence: [
         isLost
           ? cache.memoryOnly

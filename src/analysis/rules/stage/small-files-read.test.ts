@@ -9,7 +9,7 @@ test('fires, with the tiny partitions folded in, and writes a copy', () => {
   const { alarms, symptoms, lead } = reading();
   expect([alarms, symptoms]).toEqual([['small-files-read'], ['tiny-partitions']]);
   expect(lead.fixes[0].snippets.pyspark).toMatch(
-    /repartition\(4\)[\s.]+write[\s.]+parquet\("file:\/lake\/logs_compact"\)/,
+    /repartition\(8\)[\s.]+write[\s.]+parquet\("file:\/lake\/logs_compact"\)/,
   );
 });
 
