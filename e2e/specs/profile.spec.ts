@@ -10,7 +10,7 @@ import { withChainOf } from '../support/long-plan.ts';
 import { expect, photograph, test, upload, violations, visit } from '../support/test.ts';
 
 test('the SQL page has a row for each operator, with Spark’s own count', async ({ page, recorded }) => {
-  await visit(page, `${recorded.named}/SQL/execution/?id=3`);
+  await visit(page, `${recorded.named}/SQL/execution/?id=1`);
   const joined = page.locator('[data-operator=SortMergeJoin]');
   await expect(joined).toBeVisible();
   const rows = Number(await joined.getAttribute('data-rows')).toLocaleString('en-US');
@@ -53,10 +53,10 @@ for (const colorScheme of ['light', 'dark'] as const)
     await readPanel(page);
     await page.locator('[data-query-line="1"] summary').press('Enter');
     await expect(page.locator('[data-operator]')).toHaveCount(2001);
-    await page.locator('[data-operator=BroadcastHashJoin]').nth(12).scrollIntoViewIfNeeded();
-    await photograph(page, `profile-long-${colorScheme}`);
     await page.getByRole('button', { name: 'Show all 2,001 operators' }).press('Enter');
     await expect(page.locator('[data-operator=Project]').last()).toBeVisible();
     await expect(page.getByRole('button', { name: 'Fold what is trivial' })).toBeFocused();
-    expect(await violations(page, '.profile tbody:last-of-type')).toEqual([]);
+    await page.locator('[data-operator=BroadcastHashJoin]').nth(8).scrollIntoViewIfNeeded();
+    await photograph(page, `profile-long-${colorScheme}`);
+    expect(await violations(page, { fromShadowDom: ['#stagelight', '.profile tbody:last-of-type'] })).toEqual([]);
   });

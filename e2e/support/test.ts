@@ -84,7 +84,10 @@ export async function copied(page: Page, name: string): Promise<string> {
 }
 
 /** axe-core's violations within `selector`. */
-export async function violations(page: Page | Frame, selector: string): Promise<string[]> {
+export async function violations(
+  page: Page | Frame,
+  selector: string | { fromShadowDom: string[] },
+): Promise<string[]> {
   await page.evaluate(createRequire(import.meta.url)('axe-core').source);
   const { violations: found } = await page.evaluate<{ violations: { id: string; nodes: { html: string }[] }[] }>(
     `axe.run(${JSON.stringify(selector)}, { iframes: false })`,

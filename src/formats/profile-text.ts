@@ -19,15 +19,18 @@ export const causesByOperator = (queryId: number, causes: Cause[]): Map<number, 
   );
 
 export function foldingOf(
-  { taskMs }: QueryLine,
+  { taskMs, profile = [] }: QueryLine,
   blamed: Map<number, Cause>,
 ): {
   isFolded(block: ProfiledStage): boolean;
   isHidden(block: ProfiledStage, operator: ProfiledOperator): boolean;
 } {
+  const isSlight = (block: ProfiledStage): boolean => block.taskMs < SLIGHT * taskMs;
+  // A piece of the plan with no stage may be the one that such a stage ran.
+  const hasUnplaced = profile.some((block) => !block.operators.length && !isSlight(block));
   const isFolded = memoised(
     (block: ProfiledStage): boolean =>
-      block.taskMs < SLIGHT * taskMs && !block.operators.some(({ id }) => blamed.has(id)),
+      isSlight(block) && (block.tasks > 0 || !hasUnplaced) && !block.operators.some(({ id }) => blamed.has(id)),
   );
   return { isFolded, isHidden: (block, { id, trivial = false }) => isFolded(block) || (trivial && !blamed.has(id)) };
 }

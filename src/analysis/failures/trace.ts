@@ -12,9 +12,13 @@ const WRAPPING =
 /** Frames and the source lines of a traceback name things that did not happen. */
 const NOT_SAID = /^\tat .*|^ {2}File ".*(?:\n {4}.*)*|^Driver stacktrace:|^\)$/gm;
 
+/** Java prints it after a class's name. It tells the reader nothing, and differs in each task. */
+const OBJECT_HASH = /(\w)@[0-9a-f]{6,8}\b(?!\.\w)/g;
+
 export const messagesOf = (error: string): string[] =>
   error
     .replace(NOT_SAID, '')
+    .replace(OBJECT_HASH, '$1')
     .split('\n')
     .map((line) => line.trim())
     .filter(Boolean);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { GIB } from '../../../lib/units.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
-import { rootCause } from '../../failures/trace.ts';
+import { rootCause, rootCause } from '../../failures/trace.ts';
 import { evidence, judged, shuffled, times } from '../../testing/cases.ts';
 
 function failing(errors: string[], stage = {}, more = {}) {
@@ -255,3 +255,8 @@ test('what failed attempts read does not make the partitions large', () => {
   const { alarms, metrics } = failing(['x'], { ...aborted('x'), tasks });
   expect([alarms, metrics.size.bytes]).toEqual([['task-failures'], 100 * 2 ** 20]);
 });
+
+test('an object’s hash is left out of an error', () =>
+  expect(rootCause('java.io.IOException: spill() on a.Sorter@1f2e3d4c failed')).toBe(
+    'java.io.IOException: spill() on a.Sorter failed',
+  ));
