@@ -54,7 +54,7 @@ describe.each(['3.5', '4.1'])('Spark %s', (line) => {
     });
     const [named, said] = headline.split(' The error: ');
     expect(named).toBe(`Stage 7 failed: ${CATALOGUE.find((kind) => kind.id === id).name}.`);
-    if (/raises/.test(name)) expect(lead.evidence[0]).toContain(said ?? 'an error');
+    if (/raises/.test(name)) expect(lead.evidence[0]).toContain(said?.slice(0, -1) ?? 'an error');
     expect(lead.evidence[0]).toMatch(shown);
     expect(lead.fixes).not.toEqual([]);
   });

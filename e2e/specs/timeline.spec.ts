@@ -48,6 +48,8 @@ test('pointing at a part names it, and a click leads to its finding, its stage o
     return (stamp(submissionTime) * (1 - share) + stamp(completionTime) * share - start) / durationMs;
   };
   await visit(page, `${recorded.named}/jobs/`);
+  // The first step opens by itself.
+  await page.locator('.stage-line[open] > summary').click();
   for (const [share, says, opens] of [
     [0.95, /The driver, working on collected rows.*Finding: Driver time/, '[data-finding="driver-time"]'],
     [within(1, 0.9), /Stage 4: Join orders to customers.*Finding: Skew/, '[data-finding="skew"]'],

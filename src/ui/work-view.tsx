@@ -23,7 +23,7 @@ export function WorkView({ work }: { work: Work[] }): VNode | null {
   if (rest.length) shown.push({ name: plural(rest.length, 'other step'), taskMs: sumBy(rest, ({ taskMs }) => taskMs) });
   if (!allMs) return null;
   return (
-    <table class="work">
+    <table class="work-list">
       <caption class="muted">What the {formatDuration(allMs)} of task time went into</caption>
       <tbody>
         {shown.map(({ name, taskMs, stage }) => (

@@ -37,6 +37,6 @@ def by_hand(spark: SparkSession, lake: str, out: str) -> list:
     return by_sums(spark.sparkContext.textFile(f"{lake}/access").repartition(2).map(parse).persist(), 2)
 
 
-@form("tiny-partitions rdd-shuffle-count-here", "recomputation rdd-persist", "low-parallelism rdd-source-count")
+@form("tiny-partitions rdd-shuffle-count", "recomputation rdd-persist", "low-parallelism rdd-source-count")
 def round_1(spark: SparkSession, lake: str, out: str) -> list:
     return by_groups(spark.sparkContext.textFile(f"{lake}/access").repartition(6).map(parse).persist(), 6)

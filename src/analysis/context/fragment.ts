@@ -52,7 +52,7 @@ function hasShape({ inputs, output }: Fragment, { totals }: Stage): boolean {
 
 /** A query that reads an RDD also runs that RDD's own stages, which are no part of its plan. */
 function comesBefore({ dag }: Stage, { nodes }: Fragment): boolean {
-  const scans = ofKind(nodes, 'scan').filter(({ op, name }) => op.source === 'code' && name.startsWith('Scan'));
+  const scans = nodes.filter(({ name }) => /^Scan( ExistingRDD.*|\s*)$/.test(name));
   return (
     Boolean(dag && scans.length) && !scans.some(({ name }) => dag?.operators.some((one) => one.trim() === name.trim()))
   );

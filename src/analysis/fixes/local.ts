@@ -32,7 +32,7 @@ export function localFix(
   isBeside: boolean,
   config: Config,
 ): Fix {
-  const local = { id: `${id}-here`, title, snippets: {}, sizing };
+  const local = { id, title, snippets: {}, sizing };
   if (DEFAULT_PARALLELISM in settings)
     return {
       ...local,

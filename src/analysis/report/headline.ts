@@ -15,7 +15,7 @@ export function causeSentence(lead: Cause, causes: Cause[]): string {
     : queryId === undefined
       ? ''
       : ` in query ${queryId}`;
-  const cost = stakeMs >= SECOND ? `: it costs about ${formatDuration(stakeMs)}` : ' needs attention';
+  const cost = stakeMs >= SECOND ? `: it costs about ${formatDuration(stakeMs)}` : ': it needs attention';
   const gain = saving.range ? `: the fix saves ${formatRange(saving.range)}` : cost;
   return `${title}${place}${gain}.${others ? ` ${others} more ${others > 1 ? 'causes follow' : 'cause follows'}.` : ''}`;
 }

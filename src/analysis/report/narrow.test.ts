@@ -75,8 +75,6 @@ test.each([
 );
 
 test('a stage’s page offers the local change that the application chose', () => {
-  const fixed = (id: string) => inStage('tiny-partitions', 1, { fixes: [{ id }] });
-  expect(withKnown([fixed('setting')], [fixed('setting-here')], [stage(1)], STAGE)[0].fixes).toEqual([
-    { id: 'setting-here' },
-  ]);
+  const fixed = (settings?: object) => inStage('tiny-partitions', 1, { fixes: [{ id: 'count', settings }] });
+  expect(withKnown([fixed({ count: 2 })], [fixed()], [stage(1)], STAGE)[0].fixes).toEqual([{ id: 'count' }]);
 });

@@ -26,7 +26,7 @@ export function withKnown(own: Cause[], known: Cause[], stages: Stage[], scope: 
   const kept = own.flatMap((cause): Cause[] => {
     const twin = twinOf(cause);
     // A stage's own finding has its own figures, and the sizes that the user typed.
-    const fixesOf = ({ fixes }: Cause): string => fixes.map(({ id }) => id).join();
+    const fixesOf = ({ fixes }: Cause): string => fixes.map(({ id, settings }) => `${id} ${Boolean(settings)}`).join();
     // Only the application shows that a setting would hurt another stage.
     const isLocal =
       twin?.stage && cause.stage && stageKey(twin.stage) === stageKey(cause.stage) && fixesOf(twin) !== fixesOf(cause);

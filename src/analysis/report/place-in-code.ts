@@ -32,7 +32,7 @@ export function withPlaceInCode(cause: Cause, { lineage, queries, stages }: Appl
   const [label, reads] = [describedAs(stage.description), query && tablesRead(query)];
   const lines =
     callSite && HAS_LINE.test(callSite)
-      ? [stage.library ? `The call is ${stage.library}’s own: ${callSite}.` : `In your code: ${callSite}.`]
+      ? [stage.library ? `The call is ${stage.library}’s own: ${callSite}.` : `Its call site is ${callSite}.`]
       : [
           label
             ? `Its job is labelled “${label}”.`

@@ -148,7 +148,7 @@ export function planOfAction(
       conf[key] = String(value);
       setFor.set(key, cause.queryId);
     }
-    return { ...cause, fixes: fixes.filter(({ id }) => id !== 'count-at-run-time' || first === cause.fixes[0]) };
+    return { ...cause, fixes };
   });
   return { causes: planned, conf };
 }

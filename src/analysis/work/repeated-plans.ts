@@ -1,6 +1,6 @@
 // Repeats that the plans show: the same step on the same rows, in several queries or twice in one.
 
-import { groupsOf, hashOf, sum, unique } from '../../lib/stats.ts';
+import { groupsOf, hashOf, quantile, sum, unique } from '../../lib/stats.ts';
 import { clip, listOf } from '../../lib/units.ts';
 import type { PlanNode } from '../../model/plan.ts';
 import { bottomUp, isSubquery, rowsOut, streamedSide, walk } from '../../model/plan.ts';
@@ -19,6 +19,8 @@ const COSTLY_CALL =
 /** Where the plan does not give a result's columns. */
 const USUAL_WIDTH = 8;
 const LOOP_TURNS = 5;
+/** A run that takes far longer than the others is slow for a reason of its own. */
+const AT_MOST_TIMES = 2;
 
 const isShuffled = bottomUp<boolean>(({ op }, beneath) => op.kind === 'exchange' || beneath.includes(true));
 
@@ -169,7 +171,9 @@ function repeatOf({ name, uses }: Step): Repeat[] {
     {
       saved: savedAmong(
         each.filter(({ size }) => size),
-        pure.length ? Math.max(...pure) : Math.min(...costs.filter(Boolean)),
+        pure.length
+          ? Math.min(Math.max(...pure), AT_MOST_TIMES * (quantile(pure, 0.49) ?? 0))
+          : Math.min(...costs.filter(Boolean)),
       ),
       times: costs.filter(Boolean).length,
       result: `the frame${tables ? ` from ${tables}` : ''} whose last step is “${clip(name, 120)}”${columns.length ? `, with ${listOf(columns, 6)}` : ''}`,

@@ -52,7 +52,7 @@ function sourceOf(text: string, operator: RawOperator, location: string | undefi
   if (/Delta|Tahoe/.test(location?.split('[')[0] ?? '')) return 'delta';
   if (operator.metrics.has('number of result data files') || /\[filters=.*groupedBy=/s.test(text)) return 'iceberg';
   if (location !== undefined) return 'file';
-  return /^(Range|LocalTableScan|Scan( ExistingRDD|\s*$))/.test(operator.name) ? 'code' : 'other';
+  return /^(Range|LocalTableScan|Scan ExistingRDD)/.test(operator.name) ? 'code' : 'other';
 }
 
 function tableOf(text: string, source: Scan['source']): string | undefined {

@@ -120,3 +120,8 @@ test('a result that AQE had merged is cached with that count', () => {
   expect(ranked(actions(step, step, step)).code).toContain('fixed = df.coalesce(8).persist(');
   expect(ranked(actions(COSTLY, COSTLY, COSTLY)).code).toContain('fixed = df.persist(');
 });
+
+test('a run that is slow for a reason of its own is not all repeated work', () => {
+  const steps = [1, 1, 40].map((seconds, at) => ({ ...COSTLY, from: 5 + at, seconds }));
+  expect(ranked({ seconds: 48, steps }).raised).toEqual([]);
+});

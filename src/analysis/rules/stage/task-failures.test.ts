@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { GIB } from '../../../lib/units.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
-import { rootCause, rootCause } from '../../failures/trace.ts';
+import { rootCause } from '../../failures/trace.ts';
 import { evidence, judged, shuffled, times } from '../../testing/cases.ts';
 
 function failing(errors: string[], stage = {}, more = {}) {

@@ -82,7 +82,10 @@ export const taskFailures: Rule<'stage'> = {
     const hedges = ended ? [] : [isSample && 'in a sample', own.length < groups.length && 'most often'];
     const why = lead ? `: ${[...hedges.filter(Boolean), lead.kind.name].join(', ')}` : '';
     // A kind with no remedy of its own says little, and the error says the rest.
-    const said = lead && !lead.kind.words.length && lead.error ? ` The error: ${clip(rootCause(lead.error), 200)}` : '';
+    const said =
+      lead && !lead.kind.words.length && lead.error
+        ? ` The error: ${clip(rootCause(lead.error), 200).replace(/[^.…]$/, '$&.')}`
+        : '';
     const attempts = plural(tasks.failed, 'failed attempt');
     const what = aborted
       ? `Stage ${stage.id} failed${tasks.failed ? ` after ${attempts}` : ''}`
