@@ -86,3 +86,9 @@ test('stages that want about the same of one setting are one step', () => {
   });
   expect([raised, Object.keys(conf)]).toEqual([['tiny-partitions'], ['spark.sql.shuffle.partitions']]);
 });
+
+test('a stage that is stuck for an hour does not turn an earlier alarm into a note', () => {
+  const stuck = { from: 28, seconds: 3600, stage: { status: 'running', completedAt: undefined } };
+  const steps = [skewed(5, 20, 'a at A.scala:1'), { ...stuck, job: { status: 'running', completedAt: undefined } }];
+  expect(ranked({ seconds: 3630, steps, app: { live: true } }).raised).toContain('skew');
+});

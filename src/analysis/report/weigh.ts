@@ -43,10 +43,13 @@ export function scalesFor(context: ApplicationContext, gains: Gains): (cause: Ca
   const { account, lineage } = context;
   const stages = new Map(context.stages.map((stage) => [stageKey(stage), stage]));
   const isInteractive = isSession(context);
-  const floorMs = Math.min(
-    MINUTE,
-    NEXT_TO_NOTHING * (sum(Object.values(account?.parts ?? {})) - (account?.parts.driver ?? 0)),
-  );
+  // A stage that is stuck must not make the finished work's causes look ever smaller.
+  const finishedMs =
+    context.app.live && context.stages.some(({ status }) => status === 'running')
+      ? elapsedIn(context.stages.filter(({ status }) => status !== 'running'))
+      : undefined;
+  const workMs = finishedMs ?? sum(Object.values(account?.parts ?? {})) - (account?.parts.driver ?? 0);
+  const floorMs = Math.min(MINUTE, NEXT_TO_NOTHING * workMs);
 
   /** In a notebook or a SQL server, the commands that a cause lies in stand for the application. */
   function commandsMs(own: Stage[]): number {
@@ -64,7 +67,7 @@ export function scalesFor(context: ApplicationContext, gains: Gains): (cause: Ca
     const own = stagesIn(cause).flatMap((key) => stages.get(key) ?? []);
     if (!account || cause.failed || own.some(({ completedAt, firstLaunchAt }) => !completedAt || !firstLaunchAt))
       return weighed;
-    const runMs = (isInteractive && commandsMs(own)) || account.activeMs;
+    const runMs = (isInteractive && commandsMs(own)) || finishedMs || account.activeMs;
     const stake = { lowMs: cause.stakeMs, highMs: cause.stakeMs };
     const delayMs = gains.of([{ ...cause, saving: { ...cause.saving, range: stake } }])?.highMs ?? 0;
     const likelyMs = range ? (range.lowMs + range.highMs) / 2 : delayMs;
