@@ -27,8 +27,8 @@ def shuffle_into(partitions: int) -> None:
     spark.conf.set("spark.sql.shuffle.partitions", str(partitions))
 
 
-def count_clicks() -> None:
-    drain(spark.range(0, 50000, 1, 2).groupBy((F.col("id") % 20000).alias("page_id")).count())
+def count_clicks(pages: int) -> None:
+    drain(spark.range(0, 50000, 1, 2).groupBy((F.col("id") % pages).alias("page_id")).count())
 
 
 step(spark, "Score page views")
@@ -50,14 +50,15 @@ drain(page_views(290000).repartition("id").withColumn("score", lookup("id", 100,
 # Starting a task costs ten times more on one machine than on another, so measure it first.
 step(spark, "Count a sample of clicks")
 shuffle_into(96)
-count_clicks()
+# The same count three times would be a fourth fault.
+count_clicks(19000)
 began = time.time()
-count_clicks()
+count_clicks(19500)
 tasks_per_second = 96 / (time.time() - began)
 
 step(spark, "Count clicks by page")
 shuffle_into(max(4000, int(round(tasks_per_second * 25, -3))))
-count_clicks()
+count_clicks(20000)
 
 if "--stuck" in sys.argv:
     # One task waits for an answer that never comes.
