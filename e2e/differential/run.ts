@@ -48,8 +48,8 @@ export async function differential(spark: SparkInstall, seeds: number[], whole =
   for (const seed of seeds) {
     if (seed % 100 === 0) console.log(`Seed ${seed}, with ${faults.length} wrong so far…`);
     const { execution, kind, drawn } = await ask({ do: 'run', seed });
-    const { examined } = await examineListPage(`${job.origin}/SQL/execution/?id=${execution}`);
-    for (const fix of [...examined.values()].flatMap(({ evidence }) => fixesFor(evidence))) {
+    const { evidence } = await examineListPage(`${job.origin}/SQL/execution/?id=${execution}`);
+    for (const fix of evidence.examined.flatMap((stage) => fixesFor(stage))) {
       const role = roleOf(fix);
       const asksForKey = fix.id === 'hottest-keys' && fix.reasoning.length > 0;
       for (const language of ['pyspark', 'sql'] as const) {
