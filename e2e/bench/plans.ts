@@ -3,18 +3,16 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { judge } from '../../src/analysis/report/judge.ts';
-import { logsAt } from '../../src/cli/log-files.ts';
 import { scratchDirectory } from '../../src/node/programs.ts';
-import { readLog } from '../../src/sources/event-log/read.ts';
-import { EventLogSource } from '../../src/sources/event-log/source.ts';
 import { collect } from '../../src/workflows/collect.ts';
+import { logSourceAt } from '../support/log-source.ts';
 import { withChainOf } from '../support/long-plan.ts';
 import { medianOf, ratioFigure, section } from './figures.ts';
 
 const RUNS = 9;
 
 async function cpuMs(path: string): Promise<number> {
-  const source = new EventLogSource(await readLog((await logsAt(path)).logs[0]));
+  const source = await logSourceAt(path);
   const before = process.cpuUsage();
   const { queries } = judge((await collect(source, { kind: 'application' })).evidence);
   const { user, system } = process.cpuUsage(before);

@@ -6,14 +6,12 @@ import { join } from 'node:path';
 import type { SparkInstall } from '../../../demo/spark-install.ts';
 import { startJob } from '../../../demo/spark-job.ts';
 import { judge, type Report } from '../../../src/analysis/report/judge.ts';
-import { logsAt } from '../../../src/cli/log-files.ts';
 import { sumBy } from '../../../src/lib/stats.ts';
 import { ROOT } from '../../../src/node/paths.ts';
 import { cacheDirectory } from '../../../src/node/programs.ts';
-import { readLog } from '../../../src/sources/event-log/read.ts';
-import { EventLogSource } from '../../../src/sources/event-log/source.ts';
 import { collect } from '../../../src/workflows/collect.ts';
 import { plainEventLog } from '../../support/event-logs.ts';
+import { logSourceAt } from '../../support/log-source.ts';
 
 const HERE = join(ROOT, 'e2e', 'prove', 'pipelines');
 export const DATA = join(cacheDirectory(), 'pipelines');
@@ -72,7 +70,7 @@ export async function runPipeline(
     await job.finish();
   }
   const made: Made = JSON.parse(readFileSync(`${logs}.json`, 'utf8'));
-  const source = new EventLogSource(await readLog((await logsAt(logs)).logs[0]));
+  const source = await logSourceAt(logs);
   const { evidence } = await collect(source, { kind: 'application' });
   return {
     ...made,

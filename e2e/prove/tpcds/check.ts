@@ -1,13 +1,11 @@
 // Holds the profiles and the alarms of queries that we did not write against what Spark itself says of them.
 import { readFileSync } from 'node:fs';
 import { judge, type Report } from '../../../src/analysis/report/judge.ts';
-import { logsAt } from '../../../src/cli/log-files.ts';
 import { sumBy, unique } from '../../../src/lib/stats.ts';
 import { isAlarm } from '../../../src/model/finding.ts';
 import type { Cause } from '../../../src/model/stage-report.ts';
-import { readLog } from '../../../src/sources/event-log/read.ts';
-import { EventLogSource } from '../../../src/sources/event-log/source.ts';
 import { collect } from '../../../src/workflows/collect.ts';
+import { logSourceAt } from '../../support/log-source.ts';
 import type { SparksOwn } from './queries.ts';
 
 export interface Checked {
@@ -39,7 +37,7 @@ function faultsIn({ queries: [query], work }: Report, rows: Map<number, number>,
 /** Each query is judged by itself, as on its SQL page. `together` are the alarms of the whole application. */
 export async function checkLog(folder: string): Promise<{ queries: Checked[]; together: Cause[] }> {
   const { answers, executions, jobs, stages }: SparksOwn = JSON.parse(readFileSync(`${folder}.json`, 'utf8'));
-  const source = new EventLogSource(await readLog((await logsAt(folder)).logs[0]));
+  const source = await logSourceAt(folder);
   const queries: Checked[] = [];
   for (const [name, { digest, error }] of Object.entries(answers)) {
     const own = executions.find(({ description }) => description === name);

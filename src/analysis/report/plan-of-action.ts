@@ -62,9 +62,13 @@ function isHurtBy(count: number, stage: Stage, cores: number, limits: Limits): b
 }
 
 /** The stages outside a cause that these settings would hurt. */
-function hurtBy(settings: Assignments, cause: Cause, { stages, reports, app, limits }: ApplicationContext): Stage[] {
+function hurtBy(
+  settings: Assignments,
+  cause: Cause,
+  origins: Map<string, Origin>,
+  { stages, app, limits }: ApplicationContext,
+): Stage[] {
   const own = new Set(stagesIn(cause));
-  const origins = new Map(reports.map(({ stage, traits }) => [stageKey(stage), traits.origin]));
   const like = cause.stage && origins.get(stageKey(cause.stage));
   return stages.filter((stage) => {
     if (own.has(stageKey(stage)) || !stage.tasks.succeeded) return false;
@@ -101,7 +105,8 @@ export function planOfAction(
   causes: Cause[],
   context: ApplicationContext,
 ): { causes: Cause[]; conf: Record<string, string> } {
-  const { lineage } = context;
+  const { lineage, reports } = context;
+  const origins = new Map(reports.map(({ stage, traits }) => [stageKey(stage), traits.origin]));
   const conf: Record<string, string> = {};
   /** The query that each was set for. */
   const setFor = new Map<string, number | undefined>();
@@ -109,7 +114,7 @@ export function planOfAction(
     const fixes = cause.fixes.flatMap((fix): Fix[] => {
       const { settings } = fix;
       if (!settings) return [fix];
-      const hurt = hurtBy(settings, cause, context);
+      const hurt = hurtBy(settings, cause, origins, context);
       const taken = Object.keys(settings).filter((key) => key in conf && conf[key] !== String(settings[key]));
       const isNamed = DEFAULT_PARALLELISM in settings && namesItsCount(cause, context);
       if (!hurt.length && !taken.length && !isNamed) return [fix];
