@@ -95,7 +95,8 @@ const command = await build({
   entryPoints: { stagelight: 'src/cli/main.ts', 'commands/decoder': 'src/cli/decoder-thread.ts' },
   outdir: 'build',
   chunkNames: 'commands/[name]-[hash]',
-  banner: { js: '#!/usr/bin/env node' },
+  // A bundled library asks for Node's modules with require.
+  banner: { js: '#!/usr/bin/env node\nconst require = process.getBuiltinModule;' },
   logLevel: 'warning',
 });
 // The script of the file that `report --html` writes.

@@ -1,10 +1,10 @@
 import { defineConfig } from '@playwright/test';
 
 const SLOW = /triage\.spec/;
-/** With these, CI would not end within its 45 minutes on a slow machine. */
-const LONG = /(compare|many-stages|mixed|on-call|slow-or-stuck)\.spec/;
+/** With these, CI would not end within its 60 minutes on a slow machine. */
+const LONG = /(compare|many-stages|mixed|on-call|slow-or-stuck|stacks)\.spec/;
 /** These run no Spark job, so `test:slow` takes two at a time. */
-const RECORDED = /(event-logs|faults|firefox|gate|install|login|newest-spark|options|own-files|profile)\.spec/;
+const RECORDED = /(event-logs|faults|firefox|gate|install|login|options|own-files|profile)\.spec/;
 
 export default defineConfig({
   testDir: 'e2e/specs',

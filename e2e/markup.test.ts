@@ -2,12 +2,11 @@
 
 import fc from 'fast-check';
 import { parseHTML } from 'linkedom';
-import { describe, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { readRecording, replay } from '../demo/recording.ts';
 import { isAlarm } from '../src/model/finding.ts';
 import { SourceError } from '../src/model/source.ts';
 import { examineListPage, examineStagePage } from './support/examine.ts';
-import { asSpark42 } from './support/spark-4.2.ts';
 
 const stage = (id: number) => `stages/stage/?id=${id}&attempt=0`;
 const PAGES = [1, 4, 6, 12]
@@ -42,18 +41,6 @@ async function told(recording, path: string, rewrite = (body: string, _url: stri
     doubts: shown.problems.length,
   };
 }
-
-describe.each(['4.1-live', '4.1-history'])('%s in the form of Spark 4.2', (name) => {
-  const recording = readRecording(name);
-  test.each(PAGES)('%s says just the same', async (path) =>
-    expect(await told(recording, path, asSpark42)).toEqual(await told(recording, path)),
-  );
-});
-
-test('the form of Spark 4.2 does differ where it matters', () => {
-  const body = asSpark42(readRecording('4.1-live').answers['/SQL/execution/?id=3'].body, 'SQL/execution');
-  expect(body).not.toMatch(/labelType|class="sql-properties|Succeeded Jobs/);
-});
 
 type Damage = (page: Document, pick: number) => void;
 const one = <T>(items: Iterable<T>, pick: number): T | undefined => [...items][pick % [...items].length];
@@ -91,7 +78,7 @@ const DAMAGES: Record<string, Damage> = {
   ),
 };
 
-test.each(['3.5-live', '4.1-live'])(
+test.each(['3.5-live', '4.1-live', '4.3-live'])(
   'a damaged page of %s keeps its verdict, or says that it cannot tell',
   { timeout: 120_000 },
   async (name) => {

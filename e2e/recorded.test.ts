@@ -1,4 +1,4 @@
-// The demo job as five Spark versions showed it, live and in the History Server.
+// The demo job as each Spark showed it, live and in the History Server.
 
 import fc from 'fast-check';
 import { JSDOM, VirtualConsole } from 'jsdom';

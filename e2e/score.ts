@@ -43,7 +43,7 @@ async function alarmsAreOnEveryPage(
 /** `pages` scores the extension, `files` the command; `sense` holds every report to what must be true of any; `walk` follows alarms to narrower pages; `differential` holds the two sources against each other. */
 const PARTS = ['pages', 'files', 'sense', 'walk', 'differential'];
 /** Of the logs that were once judged wrongly, which only the command is scored on. */
-const TOPICS = ['harm', 'report', 'work', 'advice'];
+const TOPICS = ['harm', 'report', 'work', 'advice', 'stacks', 'failures'];
 const BY_TOPIC = ['faults/cases.json', 'real/cases.json', 'eventlogs/applications.json'];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (asked.some((part) => !PARTS.includes(part))) throw new Error(`The parts are ${PARTS.join(', ')}.`);

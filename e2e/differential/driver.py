@@ -10,7 +10,7 @@ from typing import Any, Dict, List, Optional, Tuple
 
 from harness import announce, start
 from queries import Query, Tables, query_of
-from tables import lake, read_tables, write_tables
+from tables import DATABASE, lake, read_tables, write_tables
 
 spark = start("Stagelight differential test", "local[2]", {"spark.sql.session.timeZone": "UTC"})
 spark.sparkContext.setLogLevel("OFF")
@@ -55,7 +55,8 @@ def run(seed: int) -> Dict[str, Any]:
 
 def copies() -> Tables:
     """The copies that a snippet made, by the name of their table. They are dropped when the next one starts."""
-    made = {name: spark.table(name + suffix) for name in TABLES for suffix in COPIES if spark.catalog.tableExists(name + suffix)}
+    named = [(name, within + name + suffix) for name in TABLES for suffix in COPIES for within in {"", DATABASE}]
+    made = {name: spark.table(copy) for name, copy in named if spark.catalog.tableExists(copy)}
     for path in glob.glob(lake("*_compact")) + glob.glob(lake("*_partitioned")) + glob.glob("*_compact"):
         made.setdefault(re.sub(r".*/|_[a-z]+$", "", path), spark.read.parquet(path))
     return made
@@ -63,7 +64,8 @@ def copies() -> Tables:
 
 def drop_copies(code: str) -> None:
     for name in re.findall(r"\w+_(?:bucketed|compact|partitioned)\b", code):
-        spark.sql("DROP TABLE IF EXISTS " + name)
+        for within in {"", DATABASE}:
+            spark.sql("DROP TABLE IF EXISTS " + within + name)
         for folder in (lake(name), name, "spark-warehouse/" + name):
             shutil.rmtree(folder, ignore_errors=True)
 

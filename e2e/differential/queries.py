@@ -8,7 +8,7 @@ from typing import Any, Callable, Dict, List, Tuple
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
-from tables import LAYOUTS, ODD_NAMES, col, lake, quoted
+from tables import DATABASE, FORMAT, LAYOUTS, ODD_NAMES, col, lake, quoted
 
 Tables = Dict[str, DataFrame]
 
@@ -271,8 +271,38 @@ class Written(Query):
         return columns, rows
 
 
+class Merged(Query):
+    """A MERGE into a partitioned copy of the orders, which a snippet may have altered first."""
+
+    TARGET = DATABASE + "target"
+
+    def __init__(self, draw: Random) -> None:
+        self.table = "orders"
+        self.filter = draw.choice(["id % 9 = 0", "k IS NULL", "id > 60"])
+        clauses = ["WHEN MATCHED AND s.v > 6 THEN DELETE", "WHEN MATCHED THEN UPDATE SET v = s.v + 1, k = s.v"]
+        self.clauses = clauses[draw.randint(0, 1):] + draw.choice([[], ["WHEN NOT MATCHED THEN INSERT *"]])
+
+    def variables(self, tables: Tables) -> Tables:
+        tables["orders"].sparkSession.sql(
+            f"CREATE TABLE IF NOT EXISTS {self.TARGET} USING {FORMAT} PARTITIONED BY (k) AS SELECT * FROM {DATABASE}orders WHERE id < 66"
+        )
+        return super().variables(tables)
+
+    def step(self, variables: Tables) -> DataFrame:
+        return variables["df"]
+
+    def result(self, stepped: DataFrame, fix: str = "") -> Tuple[List[Any], List[Any]]:
+        spark = stepped.sparkSession
+        stepped.createOrReplaceTempView("changes")
+        spark.sql(f"MERGE INTO {self.TARGET} t USING changes s ON t.id = s.id {' '.join(self.clauses)}")
+        result = super().result(spark.table(self.TARGET))
+        spark.sql("DROP TABLE " + self.TARGET)
+        return result
+
+
 KINDS: List[Callable[[Random], Query]] = [Join, Windowed, Join, Aggregated, Join, Windowed, Filtered, Join, Written, Windowed, Repartitioned, Coalesced]
 
 
 def query_of(seed: int) -> Query:
-    return KINDS[seed % len(KINDS)](Random(seed))
+    kinds = KINDS if FORMAT == "parquet" else [Join, Merged, Join, Filtered, Join, Windowed]
+    return kinds[seed % len(kinds)](Random(seed))

@@ -1,10 +1,15 @@
 """Small tables with every awkward value: null, duplicate and hot keys, NaN, maps, structs and odd names."""
 import os
+import sys
 from typing import Dict
 
 from pyspark.sql import Column, DataFrame, SparkSession
 from pyspark.sql import functions as F
 
+# With "delta" or "iceberg", the tables that have a name are in that format, and with "delta" those of events too.
+FORMAT = sys.argv[1] if len(sys.argv) > 1 else "parquet"
+DATABASE = "lake.db." if FORMAT == "iceberg" else ""
+OF_EVENTS = "delta" if FORMAT == "delta" else "parquet"
 ODD_NAMES = ["count", "salt", "__salt", "grp", "piece", "select", "a b.c", "x`y", "-n", "sum(v)", "p, q", "l", "größe"]
 
 
@@ -60,20 +65,21 @@ LAYOUTS = {
 
 
 def write_tables(spark: SparkSession) -> None:
-    rows(spark, 70, 1, 5).write.saveAsTable("orders")
-    rows(spark, 24, 2, 3).write.saveAsTable("customers")
+    rows(spark, 70, 1, 5).write.format(FORMAT).saveAsTable(DATABASE + "orders")
+    rows(spark, 24, 2, 3).write.format(FORMAT).saveAsTable(DATABASE + "customers")
     rows(spark, 50, 3, 4).write.parquet(lake("visits"))
     odd = rows(spark, 40, 4, 5)
     odd.select("id", "tags", *[odd["k"].alias(name) for name in ODD_NAMES]).write.parquet(lake("odd"))
     rows(spark, 30, 5, 3).select("id", "k", "v", "code").write.csv(lake("feed"), header=True)
     for name, layout in LAYOUTS.items():
         columns = ["{} as {}".format(value, key) for key, value in layout.items()]
-        events(spark).selectExpr("*", *columns).write.partitionBy(*layout).parquet(lake(name))
+        events(spark).selectExpr("*", *columns).write.partitionBy(*layout).format(OF_EVENTS).save(lake(name))
 
 
 def read_tables(spark: SparkSession) -> Dict[str, DataFrame]:
-    by_path = {name: spark.read.parquet(lake(name)) for name in ["visits", "odd", *LAYOUTS]}
+    by_path = {name: spark.read.parquet(lake(name)) for name in ["visits", "odd"]}
+    by_path.update({name: spark.read.format(OF_EVENTS).load(lake(name)) for name in LAYOUTS})
     by_path["feed"] = spark.read.csv(lake("feed"), header=True, schema="id long, k int, v int, code string")
     for name, frame in by_path.items():
         frame.createOrReplaceTempView(name)
-    return dict(by_path, orders=spark.table("orders"), customers=spark.table("customers"))
+    return dict(by_path, orders=spark.table(DATABASE + "orders"), customers=spark.table(DATABASE + "customers"))

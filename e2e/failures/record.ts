@@ -9,6 +9,7 @@ import { ROOT } from '../../src/node/paths.ts';
 import { exitOnSignals } from '../../src/node/programs.ts';
 import { requireSpark } from '../support/needs.ts';
 import { scrubbed } from '../support/scrub.ts';
+import { errorsOfTables } from './record-tables.ts';
 
 interface StageJson {
   stageId: number;
@@ -33,5 +34,7 @@ for (const line of (asked.length ? asked : ['3.5', '4.1']) as SparkLine[]) {
     await job.finish();
   }
   writeFileSync(new URL(`${line}.json.gz`, import.meta.url), gzipSync(scrubbed(JSON.stringify(texts)), { level: 9 }));
+  const ofTables = scrubbed(JSON.stringify(await errorsOfTables(requireSpark(line))));
+  writeFileSync(new URL(`tables-${line}.json.gz`, import.meta.url), gzipSync(ofTables, { level: 9 }));
   console.log(`${line}: ${Object.keys(texts).join(', ')}`);
 }

@@ -8,6 +8,7 @@ import { Config } from '../../src/model/config.ts';
 import type { StageEvidence } from '../../src/model/evidence.ts';
 import type { PlanEntry } from '../../src/model/plan.ts';
 import type { Metric } from '../../src/model/stage.ts';
+import type { StackName } from '../support/stacks.ts';
 import type { Run } from './lab.ts';
 
 export interface Promised {
@@ -44,6 +45,16 @@ const LARGEST: Promised = {
   format: formatBytes,
   of: (stages) => most(stages.map(({ stage }) => stage.spread?.max.shuffleReadBytes)),
 };
+const MOST_WRITTEN: Promised = {
+  label: 'most rows written by a task',
+  format: formatCount,
+  of: (stages) => most(stages.map(({ stage }) => stage.spread?.max.outputRecords)),
+};
+const WRITERS: Promised = {
+  label: 'tasks that write',
+  format: formatCount,
+  of: (stages) => most(stages.map(({ stage }) => stage.totals.outputBytes && stage.tasks.total)),
+};
 const FAILED: Promised = {
   label: 'failed attempts',
   format: formatCount,
@@ -66,6 +77,17 @@ const ofRun = (label: string, format: Promised['format'], of: (run: Run) => numb
   format,
   of: (_, run) => of(run) ?? 0,
 });
+/** Of a statement's stages, examined or not, without those that read the table back. */
+const ofStatement = (label: string, metric: Metric): Promised =>
+  ofRun(label, formatCount, ({ survey }) =>
+    sum(
+      survey?.evidence.overview.stages.map(({ description, totals }) =>
+        /check$/.test(description) ? 0 : (totals[metric] ?? 0),
+      ) ?? [],
+    ),
+  );
+const ROWS_WRITTEN = ofStatement('rows written', 'outputRecords');
+const ROWS_SEARCHED = ofStatement('rows read', 'inputRecords');
 const DURATION = ofRun('duration', formatDuration, ({ tookMs }) => tookMs);
 const JOBS = ofRun('jobs', formatCount, ({ survey }) => survey?.evidence.jobs?.length);
 const ERRORS = ofRun('errors', formatCount, ({ error }) => Number(Boolean(error)));
@@ -100,6 +122,8 @@ export interface Case {
 export interface Launch {
   master: string;
   settings: Record<string, string>;
+  /** The table format that it starts with. */
+  stack?: StackName;
   cases: Case[];
   /** True where the time is in waiting, so that a warm JVM changes nothing. */
   cold?: boolean;
@@ -202,6 +226,38 @@ export const LAUNCHES: Launch[] = [
       'spark.scheduler.maxRegisteredResourcesWaitingTime': '120s',
     },
     cases: [proof('straggler', 'straggler', SLOWEST, 'speculation')],
+  },
+  {
+    master: 'local[2]',
+    stack: 'delta',
+    settings: {},
+    cold: true,
+    cases: [
+      quick(twinned(proof('merge-of-a-few-rows', 'table-rewrite', ROWS_WRITTEN, 'deletion-vectors'))),
+      proof('merge-of-the-latest-rows', 'table-rewrite', ROWS_SEARCHED, 'narrow-the-match'),
+      proof('table-of-small-files', 'small-files-read', files('scan'), 'compact-delta'),
+      proof('table-filtered-by-store', 'no-pruning', ROWS_READ, 'cluster-delta'),
+      proof('write-of-one-large-partition', 'skew', MOST_WRITTEN, 'delta-distribution'),
+      proof('merge-into-one-large-partition', 'skew', MOST_WRITTEN, 'delta-distribution'),
+      proof('table-of-many-writers', 'small-files-write', WRITERS, 'repartition-before-write'),
+    ],
+  },
+  {
+    master: 'local[2]',
+    stack: 'iceberg',
+    // The cases put a table's folder back behind the catalog's back.
+    settings: { 'spark.sql.catalog.lake.cache-enabled': 'false' },
+    cold: true,
+    cases: [
+      quick(twinned(proof('merge-of-a-few-rows', 'table-rewrite', ROWS_WRITTEN, 'merge-on-read'))),
+      proof('merge-of-the-latest-rows', 'table-rewrite', ROWS_SEARCHED, 'narrow-the-match'),
+      proof('table-of-small-files', 'small-files-read', files('scan'), 'compact-iceberg'),
+      proof('table-of-delete-files', 'small-files-read', files('scan'), 'compact-iceberg'),
+      proof('write-of-one-large-partition', 'skew', MOST_WRITTEN, 'iceberg-size', 'iceberg-distribution'),
+      proof('merge-into-one-large-partition', 'skew', MOST_WRITTEN, 'iceberg-distribution'),
+      proof('table-of-many-writers', 'small-files-write', WRITERS, 'repartition-before-write'),
+      proof('third-join-of-tables', 'repeated-shuffle', SHUFFLED, 'bucket-iceberg'),
+    ],
   },
   {
     master: 'local[2]',

@@ -15,17 +15,19 @@ import application_cases  # noqa: F401
 import layout_cases  # noqa: F401
 import size_cases  # noqa: F401
 import skew_cases  # noqa: F401
+import table_cases  # noqa: F401
 import work_cases  # noqa: F401
 from cluster import start_two_hosts
 from harness import announce, start
 from lab import CASES, Case, lake
 
 master = start_two_hosts() if sys.argv[1] == "two-hosts" else sys.argv[1]
+CLASS_PATH = os.pathsep.join([lake(""), *sys.argv[2:]])
 
 
 def start_application(settings: Dict[str, str]) -> None:
     global root, context
-    root = start("Stagelight proof", master, dict(settings, **{"spark.driver.extraClassPath": lake("")}))
+    root = start("Stagelight proof", master, dict(settings, **{"spark.driver.extraClassPath": CLASS_PATH}))
     context = root.sparkContext
     for module in glob.glob(os.path.join(os.path.dirname(__file__), "*.py")) + [sys.modules["harness"].__file__]:
         context.addPyFile(module)
@@ -116,7 +118,7 @@ def try_snippet(name: str, language: str, code: str) -> Dict[str, Any]:
                 spark.sql(statement).collect()
         else:
             for key, value in (word.split("=", 1) for word in shlex.split(code.replace("\\\n", ""))[1::2]):
-                if key.startswith("spark.sql."):
+                if key.startswith("spark.sql.") and ".iceberg." not in key:
                     assert spark.conf.isModifiable(key), key + " is not a setting of this Spark"
                     spark.conf.set(key, value)
         return {}

@@ -39,7 +39,8 @@ export class Lab {
   private constructor(readonly job: SparkJob) {}
 
   static async start(spark: SparkInstall, master: string, settings: Record<string, string>): Promise<Lab> {
-    const job = await startJob(spark, join(ROOT, 'e2e', 'prove', 'driver.py'), { args: [master], settings });
+    const args = [master, settings['spark.driver.extraClassPath'] ?? []].flat();
+    const job = await startJob(spark, join(ROOT, 'e2e', 'prove', 'driver.py'), { args, settings });
     await inTime('Starting Spark', job.until('ready'));
     return new Lab(job);
   }

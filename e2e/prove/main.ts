@@ -1,4 +1,4 @@
-// `npm run prove [-- --quick] [--keep] [--spark LINE] [--seed N[-M]] [CASE… | differential | tpcds [QUERY…] | pipelines [--resume] [NAME…]]`: applies each fix, as the panel gives it, to a real job
+// `npm run prove [-- --quick] [--keep] [--spark LINE] [--stack delta|iceberg] [--seed N[-M]] [CASE… | differential | tpcds [QUERY…] | pipelines [--resume] [NAME…]]`: applies each fix, as the panel gives it, to a real job
 // with that fault, then runs the snippets for generated queries.
 
 import { join } from 'node:path';
@@ -6,13 +6,17 @@ import { isDeepStrictEqual, parseArgs } from 'node:util';
 import type { Page } from 'playwright';
 import type { SparkInstall, SparkLine } from '../../demo/spark-install.ts';
 import { keep, type Result, rowOf, TABLE_HEAD } from '../../scripts/proof-results.ts';
+import { atLaunch } from '../../src/analysis/fixes/code/snippets.ts';
 import { openBrowser } from '../../src/cli/browser.ts';
 import { readPanel, type ShownFinding } from '../../src/cli/read-panel.ts';
-import { formatDuration, formatRange } from '../../src/lib/units.ts';
+import { groupsOf } from '../../src/lib/stats.ts';
+import { capitalise, formatDuration, formatRange } from '../../src/lib/units.ts';
 import type { Finding } from '../../src/model/finding.ts';
 import { exitOnSignals } from '../../src/node/programs.ts';
+import type { Format } from '../differential/run.ts';
 import { differential } from '../differential/run.ts';
 import { requireSpark } from '../support/needs.ts';
+import { runsOn, settingsOf } from '../support/stacks.ts';
 import { type Case, LAUNCHES, type Launch } from './cases.ts';
 import { Lab, type Run } from './lab.ts';
 import { provePipelines } from './pipelines/prove.ts';
@@ -25,12 +29,14 @@ const { values, positionals } = parseArgs({
     quick: { type: 'boolean' },
     resume: { type: 'boolean' },
     keep: { type: 'boolean' },
+    stack: { type: 'string' },
     spark: { type: 'string', multiple: true },
     seed: { type: 'string', multiple: true },
   },
 });
 const QUERIES = 240;
 const QUICK_QUERIES = 30;
+const TABLE_QUERIES = 18;
 /** Queries of rare kinds, each of which a snippet can get wrong. */
 const HARD_SEEDS = [7008, 7010, 7050, 20069, 20148, 20209, 20786];
 const failures: string[] = [];
@@ -70,13 +76,12 @@ function objection(proof: Case, finding: Finding, before: Run, after: Run): stri
     : undefined;
 }
 
-function resultOf(one: Case, fix: string, finding: Finding, before: Run, after: Run): Omit<Result, 'spark'> {
+function resultOf(one: Case, fix: string, finding: Finding, before: Run, after: Run): Omit<Result, 'spark' | 'job'> {
   const [was, is] = [before, after].map((run) => one.promised.format(promisedIn(one, run)));
   const savedMs = before.tookMs - after.tookMs;
   const predicted = finding.saving.range ? formatRange(finding.saving.range) : 'no estimate';
   const measured = `${savedMs < 0 ? '−' : ''}${formatDuration(Math.abs(savedMs))}`;
   return {
-    job: one.name,
     finding: one.finding,
     fix,
     promised: `${one.promised.label} ${was} → ${is}`,
@@ -86,7 +91,8 @@ function resultOf(one: Case, fix: string, finding: Finding, before: Run, after: 
 }
 
 class Proof {
-  private readonly scala: ScalaSnippet[] = [];
+  private scala: ScalaSnippet[] = [];
+  private inShell = 0;
   private readonly launchFlags = new Set<string>();
   private readonly tried = new Set<string>();
   private lab?: Lab;
@@ -124,12 +130,16 @@ class Proof {
 
   /** The Spark that is running, or a new one with these settings. */
   private async labFor(
-    { master, settings, cold }: Launch,
+    { master, settings, stack, cold }: Launch,
     { name }: Case,
     flags: Record<string, string> = {},
   ): Promise<Lab> {
     if (!this.lab) {
-      this.lab = await Lab.start(this.spark, master, { ...settings, ...flags });
+      this.lab = await Lab.start(this.spark, master, {
+        ...(stack && settingsOf(stack, this.spark)),
+        ...settings,
+        ...flags,
+      });
       // A run on a cold JVM would make any other look like a saving.
       if (!values.quick && !cold) await this.lab.run(name);
     }
@@ -165,7 +175,7 @@ class Proof {
     if (!shown) return fail(`${this.spark.version} ${one.name}`, 'the panel does not show the finding');
     if (!before.error) await this.trySnippets(lab, one.name, shown);
     for (const fix of one.fixes) {
-      const label = `${this.spark.version} ${one.name} ${fix}`;
+      const label = `${this.spark.version} ${launch.stack ?? ''} ${one.name} ${fix}`;
       const { pyspark, conf } = shown.fixes[fix] ?? {};
       if (!shown.fixes[fix]) {
         fail(label, `the panel offers only ${Object.keys(shown.fixes).join(', ')}`);
@@ -181,7 +191,8 @@ class Proof {
         fail(label, `${why}\n${pyspark ?? conf}`);
         continue;
       }
-      const result = { ...resultOf(one, fix, finding, before, after), spark: this.spark.version };
+      const job = launch.stack ? `${one.name}, on ${capitalise(launch.stack)}` : one.name;
+      const result = { ...resultOf(one, fix, finding, before, after), job, spark: this.spark.version };
       console.log(rowOf(result));
       if (values.keep) keep(result);
     }
@@ -202,17 +213,35 @@ class Proof {
 
   async run(): Promise<void> {
     console.log(`\nSpark ${this.spark.version}\n\n${TABLE_HEAD}`);
-    for (const launch of LAUNCHES) {
-      const chosen = launch.cases.filter(({ name, quick }) =>
-        positionals.length ? positionals.includes(name) : quick || !values.quick,
-      );
-      for (const one of chosen.filter(({ only = '' }) => this.spark.version.startsWith(only)))
-        await this.proveCase(launch, one);
-      await this.closeLab();
+    const launches = LAUNCHES.filter(
+      ({ stack }) => (stack ? runsOn(stack, this.spark) : true) && (!values.stack || stack === values.stack),
+    );
+    // The shell needs a table format's jars and its tables, so each has a shell of its own.
+    for (const [, alike] of groupsOf(launches, ({ stack = '' }) => stack)) {
+      let directory: string | undefined;
+      for (const launch of alike) {
+        const chosen = launch.cases.filter(({ name, quick }) =>
+          positionals.length ? positionals.includes(name) : quick || !values.quick,
+        );
+        for (const one of chosen.filter(({ only = '' }) => this.spark.version.startsWith(only)))
+          await this.proveCase(launch, one);
+        directory = this.lab?.job.directory;
+        await this.closeLab();
+      }
+      await this.tryInShell(alike[0], directory);
     }
     if (!this.tried.size) return fail(this.spark.version, 'no snippet was run');
-    for (const [label, error] of await runScala(this.spark, this.scala, [...this.launchFlags])) fail(label, error);
-    console.log(`\n${this.tried.size} snippets were run, ${this.scala.length} of them in spark-shell.`);
+    console.log(`\n${this.tried.size} snippets were run, ${this.inShell} of them in spark-shell.`);
+  }
+
+  private async tryInShell({ stack, settings }: Launch, directory: string | undefined): Promise<void> {
+    const own = stack ? atLaunch({ ...settingsOf(stack, this.spark), ...settings }).snippets.conf : [];
+    const flags = [...this.launchFlags, own].flat();
+    const errors = this.scala.length ? await runScala(this.spark, this.scala, flags, stack && directory) : [];
+    for (const [label, error] of errors) fail(label, error);
+    this.inShell += this.scala.length;
+    this.scala = [];
+    this.launchFlags.clear();
   }
 }
 
@@ -227,11 +256,18 @@ for (const line of (values.spark ?? (suite ? ['3.5'] : ['3.5', '4.1'])) as Spark
   }
   if (!values.seed && String(positionals) !== 'differential') await new Proof(spark, await context.newPage()).run();
   if (positionals.length && !positionals.includes('differential')) continue;
-  const seeds = values.seed?.flatMap(seedsIn) ?? [
-    ...seedsFrom(0, (values.quick ? QUICK_QUERIES : QUERIES) - 1),
-    ...HARD_SEEDS,
-  ];
-  failures.push(...(await differential(spark, seeds, !values.seed)));
+  const formats = values.stack
+    ? [values.stack]
+    : values.quick || !runsOn('delta', spark)
+      ? ['parquet']
+      : ['parquet', 'delta', 'iceberg'];
+  for (const format of formats as Format[]) {
+    const own =
+      format === 'parquet'
+        ? [...seedsFrom(0, (values.quick ? QUICK_QUERIES : QUERIES) - 1), ...HARD_SEEDS]
+        : seedsFrom(0, TABLE_QUERIES - 1);
+    failures.push(...(await differential(spark, values.seed?.flatMap(seedsIn) ?? own, !values.seed, format)));
+  }
 }
 await context.close();
 console.log(failures.length ? `\n${failures.length} failed: ${failures.join('; ')}` : '\nEvery fix is proven.');

@@ -35,15 +35,15 @@ function setUp({ lake, caseName, variables }: ScalaSnippet): string[] {
   return [[`tidy(${quoted(lake)})`, ...Object.entries(variables).map(define), ...declared].join('; ')];
 }
 
-const TIDY = `def tidy(lake: String): Unit = { spark.sql("RESET"); spark.conf.set("spark.sql.shuffle.partitions", "2"); spark.catalog.listTables().collect().filter(!_.isTemporary).foreach(t => spark.sql("DROP TABLE " + t.name)); new java.io.File(lake).listFiles.filter(_.getName.matches("out|.*_compact|.*_partitioned")).foreach(org.apache.commons.io.FileUtils.deleteDirectory) }`;
+const TIDY = `def tidy(lake: String): Unit = { spark.sql("RESET"); spark.conf.set("spark.sql.shuffle.partitions", "2"); spark.catalog.listTables().collect().filter(!_.isTemporary).foreach(t => spark.sql("DROP TABLE " + t.name)); Seq(lake, "iceberg/db").flatMap(one => Option(new java.io.File(one).listFiles).toSeq.flatten).filter(_.getName.matches("out|.*_compact|.*_partitioned|.*_bucketed")).foreach(org.apache.commons.io.FileUtils.deleteDirectory) }`;
 
 /** The error of each snippet that did not run, by its label. `flags` are --conf snippets that Spark takes only at launch. */
 export async function runScala(
   spark: SparkInstall,
   snippets: ScalaSnippet[],
   flags: string[],
+  directory = scratchDirectory('shell'),
 ): Promise<Map<string, string>> {
-  const directory = scratchDirectory('shell');
   const script = snippets.flatMap((snippet, at) => [
     `println("BEGIN" + ${at})`,
     ...setUp(snippet),
@@ -54,7 +54,7 @@ export async function runScala(
     '--master "local[2]" --conf spark.ui.enabled=false --conf spark.sql.catalogImplementation=in-memory --conf spark.ui.showConsoleProgress=false';
   const env = {
     ...sparkEnvironment(spark),
-    SPARK_CONF_DIR: directory,
+    SPARK_CONF_DIR: scratchDirectory('conf'),
     JAVA_TOOL_OPTIONS: `-Djava.io.tmpdir=${directory} -Duser.home=${directory}`,
   };
   const { child, stop } = spawnGroup(

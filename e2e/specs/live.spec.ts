@@ -12,7 +12,7 @@ import { startHistoryServer } from '../support/history-server.ts';
 import { DEMO_LINES, obtainNginx, sparkForTests } from '../support/needs.ts';
 import { DATABRICKS_PAGE, PREFIXES, startNginx } from '../support/nginx.ts';
 import { type Relay, startProxy } from '../support/proxy.ts';
-import { copied, expect, photograph, stagePath, test, violations, visit } from '../support/test.ts';
+import { copied, downloaded, expect, photograph, stagePath, test, violations, visit } from '../support/test.ts';
 
 const PLANTED = ['large-partitions', 'skew', 'tiny-partitions'];
 const idsIn = (shown) =>
@@ -178,6 +178,30 @@ for (const line of DEMO_LINES) {
       );
       expect(code).toBe(1);
     });
+
+    if (Number(line) >= 4.2)
+      test('it exports and compares under Spark’s own policy, and follows its theme', async ({ page }) => {
+        needsSpark();
+        const policy = (await page.goto(`${job.origin}/stages/`)).headers()['content-security-policy'];
+        if (line === '4.3') expect(policy).toContain("default-src 'self'");
+        await readPanel(page);
+        expect(JSON.parse(await downloaded(page, 'Export JSON')).application.sparkVersion).toBe(spark.version);
+        await page.getByRole('button', { name: 'Pin as baseline' }).click();
+        const comparison = page.frameLocator('#stagelight iframe');
+        await expect(comparison.locator('[data-match]').first()).toBeVisible();
+        for (const [theme, ink, badge] of [
+          ['dark', 'rgb(230, 232, 234)', 'rgb(61, 47, 16)'],
+          ['light', 'rgb(33, 37, 41)', 'rgb(255, 246, 226)'],
+        ]) {
+          await page.locator('#theme-toggle').click();
+          await expect(page.locator('html')).toHaveAttribute('data-bs-theme', theme);
+          await expect(page.locator('#stagelight .panel')).toHaveCSS('color', ink);
+          await expect(comparison.locator('body')).toHaveCSS('color', ink);
+          await expect(page.locator(`[data-stagelight-stage="${stageOf.skew}"]`)).toHaveCSS('background-color', badge);
+          expect(await violations(page, '#stagelight')).toEqual([]);
+          await photograph(page, `${line}-${theme}`);
+        }
+      });
 
     // One Spark is enough for this.
     if (line === '4.1')

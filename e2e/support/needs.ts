@@ -4,12 +4,14 @@ import { obtainSpark, SPARK_LINES, type SparkInstall, type SparkLine } from '../
 import { aptInstall, findProgram } from '../../src/node/programs.ts';
 
 const ALL_VERSIONS = process.env.npm_lifecycle_event === 'test:versions';
+/** STAGELIGHT_SPARK=4.3 runs the tests on that Spark alone. */
+const NAMED = process.env.STAGELIGHT_SPARK?.split(',') as SparkLine[] | undefined;
 /** What a running task reports differs between these. CI has time only for the Spark that most people run. */
-export const EXECUTOR_LINES: SparkLine[] = ALL_VERSIONS ? ['3.3', '3.5', '4.1'] : ['3.5'];
+export const EXECUTOR_LINES: SparkLine[] = NAMED ?? (ALL_VERSIONS ? ['3.3', '3.5', '4.1', '4.2', '4.3'] : ['3.5']);
 /** The same for the emergencies of a whole application. */
-export const ON_CALL_LINES: SparkLine[] = ALL_VERSIONS ? ['3.5', '4.1'] : ['3.5'];
+export const ON_CALL_LINES: SparkLine[] = NAMED ?? (ALL_VERSIONS ? ['3.5', '4.1', '4.3'] : ['3.5']);
 /** The demo job takes minutes, so `npm test` runs it on one Spark. */
-export const DEMO_LINES: SparkLine[] = ALL_VERSIONS ? SPARK_LINES : ['4.1'];
+export const DEMO_LINES: SparkLine[] = NAMED ?? (ALL_VERSIONS ? SPARK_LINES : ['4.1']);
 const WITH_EXECUTORS = ['test:slow', 'test:long'].includes(process.env.npm_lifecycle_event ?? '');
 export const TESTED_LINES: SparkLine[] = WITH_EXECUTORS ? [...EXECUTOR_LINES, ...DEMO_LINES] : DEMO_LINES;
 
@@ -39,6 +41,9 @@ export const sparkForTests = (line: SparkLine): SparkInstall | undefined =>
 
 export function requireSpark(line: SparkLine): SparkInstall {
   const spark = obtainSpark(line);
-  if (!spark) throw new Error(`Spark ${line} could not be installed: put micromamba, mamba or conda on the PATH.`);
+  if (!spark)
+    throw new Error(
+      `Spark ${line} could not be installed: it needs micromamba, mamba or conda; from 3.5, Python with pip and Java 17 will do.`,
+    );
   return spark;
 }

@@ -6,7 +6,6 @@ import type { Server } from '../../demo/recording.ts';
 import { spawnGroup } from '../../demo/spark-process.ts';
 import { scratchDirectory } from '../../src/node/programs.ts';
 import { freePort } from './history-server.ts';
-import { POLICY } from './spark-4.2.ts';
 
 export const PREFIXES = {
   yarn: '/proxy/application_1700000000000_0042',
@@ -16,13 +15,11 @@ export const PREFIXES = {
   databricks: '/sparkui/0101-abc/driver-123',
   login: '/secured',
   restBlocked: '/no-rest',
-  strict: '/strict',
 };
 
 const GUARDS: Partial<Record<keyof typeof PREFIXES, string>> = {
   login: 'if ($cookie_session != "valid") { return 302 /login; }',
   restBlocked: 'if ($uri ~ /api/) { return 403; }',
-  strict: `proxy_hide_header Content-Security-Policy; add_header Content-Security-Policy "${POLICY}" always;`,
   // Pages and REST are routed by the workspace parameter; Spark's own files are not.
   databricks: 'if ($unrouted) { return 400; }',
 };

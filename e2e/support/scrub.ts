@@ -6,6 +6,8 @@ import { cacheDirectory } from '../../src/node/programs.ts';
 export const scrubbed = (text: string): string =>
   text
     .replaceAll(`${JOBS_DIRECTORY}/`, '')
+    // From Spark 4.2 a call site is in a script too.
+    .replaceAll(`${JOBS_DIRECTORY}/`.replaceAll('/', '\\/'), '')
     .replaceAll(ROOT, '')
     .replaceAll(cacheDirectory(), '/spark')
     .replace(new RegExp(`${tmpdir()}/stagelight-\\w+-\\w+`, 'g'), '/scratch')

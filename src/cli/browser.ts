@@ -74,7 +74,8 @@ export async function openBrowser({
       handleSIGHUP: false,
       // Branded Chrome ignores --load-extension, so the extension is loaded through DevTools.
       ignoreDefaultArgs: ['--disable-extensions'],
-      args: ['--enable-unsafe-extension-debugging', ...args],
+      // A browser refuses port 4045 by itself, and that is the sixth Spark on a host.
+      args: ['--enable-unsafe-extension-debugging', '--explicitly-allowed-ports=4045', ...args],
     });
     const devtools = extension ? await context.browser()?.newBrowserCDPSession() : undefined;
     const loaded = await devtools?.send('Extensions.loadUnpacked', { path: EXTENSION_DIRECTORY });

@@ -4,6 +4,7 @@ import { unescape as percentDecoded } from 'node:querystring';
 import { CookieJar } from 'tough-cookie';
 import { UserError } from '../node/errors.ts';
 import type { Fetch } from '../sources/spark-ui/http.ts';
+import { nodeFetch } from './request.ts';
 
 /** One header a line. Unlike a flag, it does not show in the list of processes. */
 export const HEADERS_VARIABLE = 'STAGELIGHT_HEADERS';
@@ -47,6 +48,7 @@ function cookiesFrom(given: string | null, set: string): string {
 
 /** It follows no redirect, so that it sees every request. A jar alone would share cookies among a host's ports. */
 export function fetchWithLogin(origin: string, login: Headers): Fetch {
+  const send = nodeFetch();
   const jars = new Map<string, CookieJar>();
   return async (url, init) => {
     const to = new URL(url).origin;
@@ -55,7 +57,7 @@ export function fetchWithLogin(origin: string, login: Headers): Fetch {
     const headers = new Headers(to === origin ? login : undefined);
     const cookies = cookiesFrom(headers.get('cookie'), await jar.getCookieString(url));
     if (cookies) headers.set('cookie', cookies);
-    const response = await fetch(url, { ...init, headers, redirect: 'manual' });
+    const response = await send(url, { ...init, headers });
     for (const cookie of response.headers.getSetCookie()) await jar.setCookie(cookie, url, { ignoreError: true });
     return response;
   };

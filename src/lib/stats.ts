@@ -55,3 +55,8 @@ export function hashOf(text: string): number {
   for (let at = 0; at < text.length; at += 1) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
   return hash >>> 0;
 }
+
+export const mapValues = <T, U>(
+  record: Record<string, T> | null | undefined,
+  change: (value: T) => U,
+): Record<string, U> => Object.fromEntries(Object.entries(record ?? {}).map(([key, value]) => [key, change(value)]));

@@ -14,11 +14,28 @@ export interface Job {
   completedAt?: number;
 }
 
+export type Resources = Record<string, number>;
+
+/** What an executor is given, and what one task takes of that. A profile with no executors of its own runs on the default ones. */
+export interface ResourceProfile {
+  id: number;
+  executor: Resources;
+  task: Resources;
+}
+
 export interface Executor {
   id: string;
   host: string;
-  /** Tasks it can run at once: its cores divided by `spark.task.cpus`. */
+  /** Tasks it can run at once: as many as the scarcest of its resources allows. */
   slots: number;
+  /** The same for the stages of each resource profile, where the application has several. */
+  slotsByProfile?: Record<number, number>;
+  /** Its cores, as `cpus`, and its GPUs and the like, where Spark lists them. */
+  resources?: Resources;
+  profile?: number;
+  /** The part of its heap that Spark manages, which shows how large the heap really is. */
+  managedHeapBytes?: number;
+  removeReason?: string;
   activeTasks: number;
   failedTasks?: number;
   /** The time that its tasks ran, added up, and how much of it went to garbage collection. */
@@ -52,5 +69,6 @@ export interface Application {
   readAt?: number;
   /** What the application started with. */
   settings?: SparkSettings;
+  profiles?: ResourceProfile[];
   executors?: Executor[];
 }

@@ -1,3 +1,4 @@
+import { memoised } from '../lib/memoised.ts';
 import { HOUR, KIB, MIB, MINUTE, SECOND } from '../lib/units.ts';
 import type { Application, SparkSettings } from './application.ts';
 import { batchOf } from './call-site.ts';
@@ -25,6 +26,13 @@ export function parseSize(text: string, bareUnit = 1): number | undefined {
   if (prefix) return Number(digits) * KIB ** ('kmgtp'.indexOf(prefix.toLowerCase()) + 1);
   return Number(digits) * (b ? 1 : bareUnit);
 }
+
+/** Open-source Delta has settings under `spark.databricks` too, but not these. */
+const isDatabricks = memoised(
+  ({ name, settings = {} }: Application): boolean =>
+    name === 'Databricks Shell' ||
+    Object.keys(settings).some((key) => key.startsWith('spark.databricks.clusterUsageTags.')),
+);
 
 /** The settings in force for one query: what its code set, over what the application started with, over Spark's defaults. */
 export class Config {
@@ -101,7 +109,8 @@ export class Config {
   }
 
   get adaptive(): boolean {
-    return this.canAdapt && this.flag(KEYS.adaptive, this.since(3, 2));
+    const isDefault = this.since(3, 2) || this.isDatabricks || /-amzn/.test(this.version ?? '');
+    return this.planAdapts || (this.canAdapt && this.flag(KEYS.adaptive, isDefault));
   }
 
   /** A stream goes on with the count that its checkpoint holds. From Spark 4.1, only one with state does. */
@@ -163,6 +172,19 @@ export class Config {
 
   get retainedTasks(): number {
     return this.number('spark.ui.retainedTasks') ?? 100_000;
+  }
+
+  get isDatabricks(): boolean {
+    return isDatabricks(this.app);
+  }
+
+  /** Its client has no JVM, no SparkContext and no RDDs. */
+  get isConnect(): boolean {
+    return (
+      /^Spark Connect - /.test(this.stage?.description ?? this.query?.description ?? '') ||
+      /Spark ?Connect/i.test(`${this.app.name} ${this.text('spark.plugins')}`) ||
+      this.text('spark.api.mode') === 'connect'
+    );
   }
 
   get isStandalone(): boolean {

@@ -44,6 +44,10 @@ export interface Scan {
   /** True when a filter on a partition column chose the directories. Unset where Spark cut the filters short. */
   pruned?: boolean;
   files?: number;
+  /** Set where Delta chose the files for a statement that changes this table. */
+  isTarget?: boolean;
+  /** Iceberg's, which are read beside the data. */
+  deleteFiles?: number;
   bytes?: number;
   directories?: number;
   /** The time that the driver took to choose its files. */
@@ -64,6 +68,8 @@ export interface Exchange {
   count?: number;
   /** What asked for it: an operator, or a `repartition` with or without a count. Spark 3.0 and older do not say. */
   asker?: 'operator' | 'count' | 'columns';
+  /** Set where a table's write gave AQE a size of its own to aim for. */
+  advisoryBytes?: number;
   /** Size in memory. */
   dataBytes?: number;
   /** The most that one task read from it. */
@@ -182,6 +188,29 @@ export interface Write {
   commitMs?: number;
 }
 
+/** A write that a connector carries out, such as Iceberg. */
+export interface TableWriter {
+  kind: 'table-writer';
+  /** A MERGE, UPDATE or DELETE either rewrites the files that hold its rows, or writes only the changes. */
+  mode: 'adds' | 'rewrites' | 'changes';
+  /** On Spark 3.5 the last two do not print what they write to. */
+  isIceberg?: boolean;
+  /** Iceberg counts these from Spark 4.0. */
+  files?: number;
+}
+
+/** Delta's MERGE, UPDATE or DELETE. Its work runs in queries of their own. */
+export interface RowChange {
+  kind: 'row-change';
+  statement: string;
+  /** Rows of the table that were updated or deleted, and those that were only written again. */
+  changedRows?: number;
+  copiedRows?: number;
+  /** The files that it searched for those rows, and those that held any. */
+  searchedFiles?: number;
+  touchedFiles?: number;
+}
+
 export type Operator =
   | Scan
   | Exchange
@@ -193,6 +222,8 @@ export type Operator =
   | Filter
   | Project
   | Write
+  | TableWriter
+  | RowChange
   | { kind: 'aqe-read'; splitPartitions: number }
   | { kind: 'coalesce'; count: number }
   | { kind: 'sort'; keys: Key[] }
@@ -200,17 +231,19 @@ export type Operator =
   | { kind: 'generate'; call: string }
   /** A broadcast or subquery: what lies beneath it runs in a stage of its own. */
   | { kind: 'boundary'; broadcast?: Broadcast }
-  /** `icebergTable` is set for a write to one. */
-  | { kind: 'other'; icebergTable?: string };
+  | { kind: 'other' };
 
 export type OperatorKind = Operator['kind'];
 
 export interface PlanNode<Op extends Operator = Operator> {
   id: number;
+  /** Spark's, whichever engine ran it. */
   name: string;
+  /** Set where another engine ran it, and calls it this. */
+  nativeName?: string;
   op: Op;
   rows?: number;
-  /** Only where Spark timed this operator alone: a scan, a sort, a shuffle, and Python from 4.1. */
+  /** Only where it was timed alone. Spark does that for a scan, a sort, a shuffle, and Python from 4.1. */
   ownMs?: number;
   spillBytes?: number;
   codegenId?: number;

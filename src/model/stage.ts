@@ -63,6 +63,9 @@ export interface TaskCounts {
   killed: number;
 }
 
+/** A table format that does work of its own, on its log or its files, or the receiver of a DStream. */
+export type Upkeep = 'Delta' | 'Iceberg' | 'receiver';
+
 export interface Rdd {
   id: number;
   /** Those in the same stage. */
@@ -91,6 +94,7 @@ export interface StageDag {
   otherProcess?: boolean;
   /** All of its tasks must run at once. */
   barrier?: boolean;
+  upkeep?: Upkeep;
   /** A stream's state store, whose checkpoint fixes the partition count. */
   stateful: boolean;
 }
@@ -102,6 +106,10 @@ export interface Stage extends StageRef {
   description?: string;
   /** Set where a library, and not the user's code, made the call. */
   library?: string;
+  /** Set where the stage is no part of the user's query. */
+  upkeep?: Upkeep;
+  /** Its resource profile, unless that is the default one. */
+  profile?: number;
   failureReason?: string;
   tasks: TaskCounts;
   submittedAt?: number;
@@ -136,6 +144,8 @@ export const stageLabel = ({ id, attempt }: StageRef): string => `Stage ${id}${a
 
 export const ran = ({ status }: Pick<Stage, 'status'>): boolean => status !== 'skipped' && status !== 'pending';
 
+export const upkeepOf = ({ upkeep, dag }: Stage): Upkeep | undefined => upkeep ?? dag?.upkeep;
+
 /** One entry for each stage attempt; later lists win. */
 export const merged = (...lists: (Stage[] | undefined)[]): Stage[] => [
   ...new Map(lists.flatMap((list) => list ?? []).map((stage) => [stageKey(stage), stage])).values(),
@@ -158,6 +168,7 @@ export type Origin =
   | 'aqe'
   | 'repartition'
   | 'table'
+  | 'library'
   | 'coalesce'
   | 'single'
   | 'state'

@@ -2,6 +2,7 @@
 
 import { unique } from '../lib/stats.ts';
 import type { Rdd, StageDag } from '../model/stage.ts';
+import { isEngines, sparkOperator, sparkRdd } from './plan/engines/index.ts';
 
 const SOURCES: [StageDag['source'], RegExp][] = [
   ['aqe-shuffle', /^(AQEShuffleRead|CustomShuffleReader)$/],
@@ -21,7 +22,7 @@ export interface DrawnRdd extends Rdd {
 
 /** `labels` name the operations. */
 export function dagOf(labels: string[], drawn: DrawnRdd[]): StageDag {
-  const kinds = new Map(drawn.map(({ id, name }) => [id, /^\w*/.exec(name)?.[0] ?? '']));
+  const kinds = new Map(drawn.map(({ id, name }) => [id, sparkRdd(/^\w*/.exec(name)?.[0] ?? '')]));
   const rdds = [...kinds.values()];
   const narrowed = drawn.filter(({ id }) => kinds.get(id) === 'CoalescedRDD');
   // `repartition` is a coalesce straight after a shuffle of its own.
@@ -30,13 +31,16 @@ export function dagOf(labels: string[], drawn: DrawnRdd[]): StageDag {
       (parent) =>
         parentIds.includes(parent.id) && kinds.get(parent.id) === 'ShuffledRDD' && parent.callSite === callSite,
     );
-  const operators = unique(labels.map((label) => label.replace(/ \(\d+\)$/, '').trim()));
+  const operators = unique(labels.map((label) => sparkOperator(label.replace(/ \(\d+\)$/, '').trim())));
   const names = [...operators, ...rdds];
-  const sql = names.some((name) =>
-    /^(WholeStageCodegen|Exchange|ShuffledRowRDD|FileScanRDD|SQLExecutionRDD|DataSourceRDD)$|^(Scan|BatchScan|Photon)/.test(
-      name,
-    ),
-  );
+  const native = labels.some(isEngines);
+  const sql =
+    native ||
+    names.some((name) =>
+      /^(WholeStageCodegen|Exchange|ShuffledRowRDD|FileScanRDD|SQLExecutionRDD|DataSourceRDD)$|^(Scan|BatchScan)/.test(
+        name,
+      ),
+    );
   const source = SOURCES.find(([, pattern]) => names.some((name) => pattern.test(name)))?.[0] ?? 'code';
   return {
     operators,
@@ -56,6 +60,7 @@ export function dagOf(labels: string[], drawn: DrawnRdd[]): StageDag {
     })),
     otherProcess: rdds.some((name) => /^(PythonRDD|RRDD|\w+RRDD)$/.test(name)),
     barrier: drawn.some(({ barrier }) => barrier),
+    ...(drawn.some(({ name }) => name.startsWith('Delta Table State')) && { upkeep: 'Delta' }),
     stateful: rdds.some((name) => name.includes('StateStore')),
   };
 }

@@ -5,6 +5,15 @@ import type { Stage } from '../../model/stage.ts';
 /** Time that tasks kept cores busy, start-up included. */
 export const busyMs = ({ totals }: Stage): number | undefined => knownSum(totals.runMs, totals.deserializeMs);
 
+const slotsFor = ({ profile = 0 }: Stage, { slots, slotsByProfile }: Executor): number =>
+  slotsByProfile?.[profile] ?? slots;
+
+/** How many of an executor's own slots one of the stage's tasks fills. A resource profile can give it several cores. */
+export function slotsATask(stage: Stage, executors: Executor[] = []): number {
+  const executor = stage.profile ? executors.find((one) => slotsFor(stage, one)) : undefined;
+  return executor ? executor.slots / slotsFor(stage, executor) : 1;
+}
+
 /**
  * The task slots the application had while the stage ran, averaged over that time.
  * Spark forgets old executors, so the tasks seen running side by side set a floor.
@@ -17,7 +26,7 @@ export function coresOf(stage: Stage, executors: Executor[] | undefined): number
     const end = Math.max(to, from + 1);
     return Math.max(0, Math.min(end, removedAt) - Math.max(from, addedAt)) / (end - from);
   };
-  const alive = sum(executors.map((executor) => executor.slots * share(executor)));
+  const alive = sum(executors.map((executor) => slotsFor(stage, executor) * share(executor)));
   const seen = wallMs && stage.precision === 'exact' && stage.status === 'complete' ? (busyMs(stage) ?? 0) / wallMs : 0;
   return Math.max(Math.round(alive), Math.min(Math.floor(seen), stage.tasks.total)) || undefined;
 }

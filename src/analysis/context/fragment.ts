@@ -106,3 +106,8 @@ export interface Planned {
   /** How many of the stage's tasks ran at once. */
   sideBySide: number;
 }
+
+/** Databricks sends a broadcast through a shuffle, so bytes alone do not say that the stage's partitions come from one. */
+export const readsShuffle = ({ stage, fragment }: { stage: Stage; fragment?: Fragment }): boolean =>
+  Boolean(stage.totals.shuffleReadBytes) &&
+  !(fragment?.inputs.length === 0 && ofKind(fragment.nodes, 'boundary').length > 0 && stage.totals.inputBytes);

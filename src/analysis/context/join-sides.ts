@@ -10,6 +10,7 @@ import {
   walk,
 } from '../../model/plan.ts';
 import { endsFragment, type Fragment, projectionOf } from './fragment.ts';
+import { keepsRows } from './plan-rows.ts';
 
 /** Rows that an operator needs partitioned by some keys. */
 export interface KeyedInput {
@@ -69,7 +70,7 @@ function sideOf(join: NodeOf<'join'>, side: Side): JoinSide {
     exchange,
     scan,
     top,
-    direct: here.every(({ op, name }) => op.kind === 'exchange' || op.kind === 'aqe-read' || name === 'Sort'),
+    direct: here.every((node) => keepsRows(node) && node.op.kind !== 'coalesce'),
     label: (scan && tableName(scan.op)) ?? `the ${side} side`,
   };
 }

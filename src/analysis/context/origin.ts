@@ -15,11 +15,12 @@ function fromPlan(stage: Stage, fragment: Fragment, config: Config): Origin | un
   if (exchange) {
     if (exchange.by === 'single') return 'single';
     if (exchange.by === 'unknown') return 'unknown';
-    if (ofKind(nodes, 'aqe-read').length && stage.tasks.total !== exchange.count) return 'aqe';
     const isTheSettings = (exchange.count ?? stage.tasks.total) === config.shufflePartitions;
-    if (tableWriteOf(stage, fragment) && isTheSettings) return 'table';
+    // Before Spark 3.4, a table's shuffle names the setting's count, as a repartition does its own.
+    if (tableWriteOf(stage, fragment) && (exchange.asker !== 'count' || isTheSettings)) return 'table';
+    if (ofKind(nodes, 'aqe-read').length && stage.tasks.total !== exchange.count) return 'aqe';
     if (exchange.asker) return exchange.asker === 'count' ? 'repartition' : 'shuffle-setting';
-    const required = nodes.some(({ op, name }) => op.kind === 'join' || op.kind === 'aggregate' || name === 'Sort');
+    const required = nodes.some(({ op }) => op.kind === 'join' || op.kind === 'aggregate' || op.kind === 'sort');
     if (exchange.by === 'round-robin') return 'repartition';
     return required || isTheSettings ? 'shuffle-setting' : undefined;
   }
@@ -50,6 +51,9 @@ function fromDag({ dag, tasks, totals }: Stage, config: Config): Origin {
 
 export function originOf(stage: Stage, fragment: Fragment | undefined, config: Config): Origin {
   if (stage.dag?.stateful) return 'state';
+  if (tableWriteOf(stage, undefined)) return 'table';
+  // Only its first stage, which reads the user's own rows, is divided by Spark.
+  if (stage.library === 'Hudi' && stage.dag && (stage.dag.source === 'rdd-shuffle' || !stage.dag.sql)) return 'library';
   if (readsCache(stage) && !stage.totals.shuffleReadBytes && !stage.dag?.coalesced)
     return stage.dag?.sql ? 'cache' : 'rdd-source';
   if (stage.dag?.source === 'rdd-shuffle')
@@ -92,7 +96,8 @@ export function describeOrigin({
       fragment?.inputs.length || stage.dag?.repartitioned
         ? `repartition(${count}) in the code`
         : `a repartition, probably, as the shuffle setting is not ${count}`,
-    table: `the shuffle setting, ${config.shuffleKey}, in the shuffle that the table’s write asks for`,
+    table: 'the shuffle that the table asks for before its write',
+    library: `${stage.library}, which divides this work itself`,
     coalesce: `coalesce(${count}) in the code`,
     single: 'an operator that needs every row in one partition',
     state: 'the stream’s checkpoint, which fixes its shuffle count',

@@ -4,6 +4,7 @@ import type { Sizing } from '../../model/finding.ts';
 import type { Limits } from '../../model/limits.ts';
 import { linkPlan } from '../../model/plan.ts';
 import type { Origin } from '../../model/stage.ts';
+import { upkeepOf } from '../../model/stage.ts';
 import { busyMs, coresOf } from './cores.ts';
 import { type Fragment, fragmentOf } from './fragment.ts';
 import { mergedOf } from './merged.ts';
@@ -28,7 +29,19 @@ export interface StageContext extends StageEvidence {
   model?: StageModel;
 }
 
-export function contextOf(evidence: StageEvidence, limits: Limits, sizing: Sizing = {}): StageContext {
+/** A library's own work is in no plan, so it lacks nothing where that of the command around it says nothing. */
+function withoutCommand(evidence: StageEvidence): StageEvidence {
+  const { stage, query, gaps } = evidence;
+  if (query?.gap?.kind !== 'unclear' || !(upkeepOf(stage) || stage.library === 'Hudi')) return evidence;
+  return {
+    ...evidence,
+    query: { ...query, gap: undefined },
+    gaps: gaps?.filter(({ reason }) => reason !== query.gap?.reason),
+  };
+}
+
+export function contextOf(given: StageEvidence, limits: Limits, sizing: Sizing = {}): StageContext {
+  const evidence = withoutCommand(given);
   const { app, stage, query } = evidence;
   const config = new Config(app, query, stage);
   const cores = coresOf(stage, app.executors);

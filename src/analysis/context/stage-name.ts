@@ -13,11 +13,17 @@ import {
   tableLabel,
   walk,
 } from '../../model/plan.ts';
-import type { Stage } from '../../model/stage.ts';
+import type { Stage, Upkeep } from '../../model/stage.ts';
 import type { StageHeader, StageName } from '../../model/stage-report.ts';
 import type { Fragment } from './fragment.ts';
 
 const MAX_CHARS = 90;
+
+export const UPKEEP_NAMES: Record<Upkeep, string> = {
+  Delta: 'Delta’s own work on a table’s log and files',
+  Iceberg: 'Iceberg’s own work on a table’s files',
+  receiver: 'A receiver, which runs for as long as its stream',
+};
 
 /** The tables whose rows reach a node. */
 export function tablesBeneath(node: PlanNode | undefined): string | undefined {

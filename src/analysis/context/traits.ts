@@ -8,10 +8,19 @@ import type { StageContext } from './stage-context.ts';
 
 /** These come and go with a setting, so they say nothing about what a stage does. */
 const PLUMBING =
-  /^(WholeStageCodegen|Exchange|AQEShuffleRead|CustomShuffleReader|ColumnarToRow|AdaptiveSparkPlan|mapPartitionsInternal|Project|Filter|Sort)\b/;
+  /^(WholeStageCodegen|Exchange|AQEShuffleRead|CustomShuffleReader|ColumnarToRow|InputAdapter|AdaptiveSparkPlan|mapPartitionsInternal|Project|Filter|Sort)\b/;
 
 /** Pinned runs hold these under Spark's name for the operator. */
-const BY_NAME: OperatorKind[] = ['other', 'project', 'sort', 'loop-join', 'python', 'generate'];
+const BY_NAME: OperatorKind[] = [
+  'other',
+  'table-writer',
+  'row-change',
+  'project',
+  'sort',
+  'loop-join',
+  'python',
+  'generate',
+];
 
 function shapeOf({ stage, fragment }: StageContext): string[] {
   const nodes = fragment?.nodes ?? [];

@@ -1,15 +1,19 @@
 // Says which kind of failure an error is, and which of its lines decided that.
 
+import { clip } from '../../lib/units.ts';
 import type { Fix } from '../../model/finding.ts';
 import type { StageContext } from '../context/stage-context.ts';
 import { advice } from '../fixes/advice.ts';
 import * as cluster from './cluster.ts';
 import * as data from './data.ts';
+import type { Entry } from './kind.ts';
 import { type FailureKind, patternOf } from './kind.ts';
 import * as limits from './limits.ts';
 import * as memory from './memory.ts';
 import * as services from './services.ts';
-import { aroundMatch, messagesOf, rootCause, whereRaised } from './trace.ts';
+import { OF_CLASSES, OF_TABLES } from './tables.ts';
+import { aroundMatch, messagesOf, outerError, rootCause, whereRaised } from './trace.ts';
+import { classIn, IN_CONNECTOR, kindAt, landmarkOf, UNLISTED } from './unlisted.ts';
 
 /** First match wins, so a cause stands before the words that wrap it: an executor killed for its memory is also "lost". */
 export const CATALOGUE: FailureKind[] = [
@@ -19,6 +23,8 @@ export const CATALOGUE: FailureKind[] = [
   cluster.DISK,
   cluster.OPEN_FILES,
   cluster.LARGE_BLOCK,
+  memory.PHOTON,
+  memory.GPU,
   memory.OFF_HEAP,
   cluster.MISSING_OUTPUT,
   cluster.FETCH,
@@ -35,6 +41,7 @@ export const CATALOGUE: FailureKind[] = [
   memory.STOPPED,
   cluster.LOST,
   cluster.RESULT_LOST,
+  ...OF_TABLES,
   services.CONNECTION_POOL,
   services.THROTTLED,
   services.DENIED,
@@ -47,9 +54,11 @@ export const CATALOGUE: FailureKind[] = [
   data.DAMAGED_FILE,
   data.WRONG_TYPE,
   data.BAD_VALUE,
+  ...OF_CLASSES,
   data.MISSING_LIBRARY,
   data.STACK_OVERFLOW,
   data.CODE,
+  ...UNLISTED,
   data.UNKNOWN,
   data.UNSEEN,
 ];
@@ -62,25 +71,49 @@ export interface Failure {
   line: string;
   /** The last place in the application's own code, where the trace has one. */
   at?: string;
+  /** What it was reported as, where that says something else. */
+  outer?: string;
+  /** The connector that the trace stands in, for an error that is known by nothing else. */
+  connector?: string;
   error: string;
 }
 
-export function identify(error: string | undefined): Failure {
-  if (!error) return { kind: data.UNSEEN, line: 'an error that could not be read', error: '' };
-  const messages = messagesOf(error);
-  const { at, isLast } = whereRaised(error) ?? {};
-  // An executor that died leaves no trace, so an exit code beside one is another program's.
-  const text = messages.join('\n').replace(/exit(?:ed with)? (?:code|status)/gi, (words) => (at ? '' : words));
-  const known = PATTERNS.find(({ pattern }) => pattern.test(text));
-  if (!known) return { kind: isLast ? data.CODE : data.UNKNOWN, line: rootCause(error), at, error };
-  const { kind, pattern } = known;
-  const said = messages.filter((line) => pattern.test(line));
-  // An exception's bare name says less than a line with its message.
-  const line = said.findLast((one) => /\s/.test(one)) ?? said[0] ?? '';
-  return { kind, line: kind.wraps ? rootCause(error) : aroundMatch(line, pattern), at, error };
+function unlisted(error: string, isOwn: boolean, onDriver: boolean): Pick<Failure, 'kind' | 'line' | 'connector'> {
+  const line = rootCause(error);
+  if (isOwn) return { kind: data.CODE, line };
+  const landmark = landmarkOf(error, onDriver);
+  const kind = landmark ? kindAt(landmark) : data.UNKNOWN;
+  return classIn(error) ?? { kind, line, connector: kind === IN_CONNECTOR ? landmark : undefined };
 }
 
-export function fixesFor({ kind, error }: Failure, context: StageContext): Fix[] {
-  const [title = '', ...more] = kind.remedy.split(/(?<=\.) /);
-  return kind.fixes?.(context, error) ?? [advice(kind.id, title.replace(/\.$/, ''), ...more)];
+export function identify(error: string | undefined, onDriver = false): Failure {
+  if (!error) return { kind: data.UNSEEN, line: 'an error that could not be read', error: '' };
+  const messages = messagesOf(error);
+  const { at, isLast = false } = whereRaised(error) ?? {};
+  // An executor that died leaves no trace, so an exit code beside one is another program's.
+  const text = messages.join('\n').replace(/exit(?:ed with)? (?:code|status)/gi, (words) => (at ? '' : words));
+  const known = PATTERNS.find(({ kind, pattern }) => (kind.anywhere || !onDriver) && pattern.test(text));
+  const said = messages.filter((line) => known?.pattern.test(line));
+  // An exception's bare name says less than a line with its message.
+  const line = said.findLast((one) => /\s/.test(one)) ?? said[0] ?? '';
+  const failure = known
+    ? { kind: known.kind, line: known.kind.wraps ? rootCause(error) : aroundMatch(line, known.pattern) }
+    : unlisted(error, isLast, onDriver);
+  return { ...failure, at, outer: known?.kind.wraps ? undefined : outerError(error, failure.line), error };
 }
+
+/** Completes "Stage 3 failed: …". */
+export const nameOf = ({ kind, connector }: Failure): string =>
+  connector ? `the connector to ${connector} raised an error` : kind.name;
+
+/** For a kind with no remedy of its own, whose error has to say the rest. */
+export const quoted = ({ kind, line, error }: Failure): string =>
+  kind.words.length || !error ? '' : ` The error: ${clip(line, 200).replace(/[^.…]$/, '$&.')}`;
+
+export function remedyOf({ id, remedy }: Entry): Fix {
+  const [title = '', ...more] = remedy.split(/(?<=\.) /);
+  return advice(id, title.replace(/\.$/, ''), ...more);
+}
+
+export const fixesFor = ({ kind, error }: Failure, context: StageContext): Fix[] =>
+  kind.fixes?.(context, error) ?? [remedyOf(kind)];

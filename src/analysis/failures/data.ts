@@ -14,10 +14,18 @@ export const SCRATCH_GONE: FailureKind = {
 export const FILE_GONE: FailureKind = {
   id: 'file-gone',
   name: 'a file was not there',
-  words: ['FileNotFoundException', 'SparkFileNotFoundException', 'FILE_NOT_EXIST', 'NoSuchKey'],
-  meaning: 'It was removed or rewritten after Spark listed it, perhaps by this job, or only the driver has that path.',
+  words: [
+    'FileNotFoundException',
+    'SparkFileNotFoundException',
+    'FILE_NOT_EXIST',
+    'NoSuchKey',
+    'iceberg.exceptions.NotFoundException',
+  ],
+  meaning:
+    'It was removed or rewritten after Spark listed it, by this job, a VACUUM or an expiry of snapshots, or only the driver has that path.',
   remedy: 'Never overwrite what a job is reading. After another program changes a table, run REFRESH TABLE.',
   now: ALIKE,
+  anywhere: true,
 };
 
 export const DAMAGED_FILE: FailureKind = {
@@ -35,6 +43,7 @@ export const DAMAGED_FILE: FailureKind = {
   meaning: 'It was cut short, is still being written, or does not belong in that directory.',
   remedy: 'Write that file again, or move it away. spark.sql.files.ignoreCorruptFiles would drop its rows unseen.',
   now: ALIKE,
+  anywhere: true,
 };
 
 export const WRONG_TYPE: FailureKind = {
@@ -44,6 +53,7 @@ export const WRONG_TYPE: FailureKind = {
   meaning: 'The files were written with different schemas, or the schema given to the read is wrong.',
   remedy: 'Read the files of each type apart, cast them, and take the union.',
   now: ALIKE,
+  anywhere: true,
 };
 
 export const BAD_VALUE: FailureKind = {
@@ -64,6 +74,7 @@ export const BAD_VALUE: FailureKind = {
   meaning: 'In ANSI mode, the default from Spark 4.0, a bad cast or a division by zero is an error and not a null.',
   remedy: 'Correct or filter those rows. Use try_cast and similar functions only where a null is the right answer.',
   now: ALIKE,
+  anywhere: true,
 };
 
 export const MISSING_LIBRARY: FailureKind = {
@@ -75,7 +86,6 @@ export const MISSING_LIBRARY: FailureKind = {
     'PYTHON_VERSION_MISMATCH',
     'Python in worker has different version',
     'ClassNotFoundException',
-    'NoSuchMethodError',
     'local class incompatible',
   ],
   meaning: 'What is installed on the driver does not reach the executors by itself.',

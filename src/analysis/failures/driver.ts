@@ -36,7 +36,8 @@ export const ON_DRIVER = [
     id: 'driver-heap',
     name: 'the driver ran out of memory',
     words: ['OutOfMemoryError', 'SparkOutOfMemoryError'],
-    meaning: 'A collect, a toPandas and a broadcast all pass through its heap.',
-    remedy: 'Raise spark.driver.memory, or bring less to the driver.',
+    meaning:
+      'A collect, a toPandas and a broadcast all pass through its heap. Where the trace stands in Catalyst, the plan filled it, and no rows.',
+    remedy: 'Raise spark.driver.memory, or bring less to the driver. Cut a plan with a checkpoint.',
   },
 ] as const satisfies Entry[];

@@ -32,3 +32,5 @@ export const commonest = (groups: FailureGroup[]): FailureGroup | undefined =>
     groups.flatMap((group) => group.tasks.map(() => group)),
     ({ kind }) => kind.id,
   )[0]?.[1][0];
+
+export const reportedAs = ({ outer }: Failure): string[] => (outer ? [`It was reported as: ${outer}`] : []);

@@ -22,6 +22,8 @@ export interface FailureKind extends Entry {
   fromSize?: boolean;
   /** Set where the words only wrap a reason, which is then the line to show. */
   wraps?: boolean;
+  /** Set where it also ends a query on the driver, and the entry is true there too. */
+  anywhere?: boolean;
   /** Set where the task that failed is a witness, and the fault is at the place that it read from. */
   atSource?: boolean;
 }

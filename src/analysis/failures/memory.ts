@@ -38,6 +38,43 @@ export const OFF_HEAP: FailureKind = {
   now: SAME_MEMORY,
 };
 
+export const PHOTON: FailureKind = {
+  id: 'photon-memory',
+  name: 'Photon ran out of memory',
+  words: ['Photon ran out of memory', 'Photon failed to reserve'],
+  meaning:
+    'Its memory lies outside the heap, so a larger heap does not help. The error names the operator that held it.',
+  remedy: 'Give that operator less to hold, or choose workers with more memory for each core.',
+  now: SAME_MEMORY,
+  fromSize: true,
+  fixes: (_, error) => [
+    advice(
+      'photon-less',
+      'Give that operator less to hold',
+      /var-len aggregates/.test(error)
+        ? 'An aggregate such as percentile or collect_list keeps every value of a group, and cannot spill them. approx_percentile keeps few, but its answer is close and not exact.'
+        : /BuildHashedRelation|Broadcast/.test(error)
+          ? 'It was building the hash table of a join. Take away a broadcast hint, or filter that side first.'
+          : 'Use more partitions, and select fewer or narrower columns before it.',
+    ),
+    advice(
+      'photon-workers',
+      'Or choose workers with more memory for each core',
+      'Photon’s memory grows with the machine, and its tasks share it.',
+    ),
+  ],
+};
+
+export const GPU: FailureKind = {
+  id: 'gpu-memory',
+  name: 'a GPU ran out of memory',
+  words: ['GpuOOM', 'GpuRetryOOM', 'GpuSplitAndRetryOOM', 'std::bad_alloc … RMM', 'CUDA out of memory'],
+  meaning: 'The heap has no part in it.',
+  remedy:
+    'Run fewer tasks on each GPU, or give each smaller batches. In RAPIDS those are spark.rapids.sql.concurrentGpuTasks and spark.rapids.sql.batchSizeBytes.',
+  now: SAME_MEMORY,
+};
+
 export const LARGE_VALUE: FailureKind = {
   id: 'value-too-large',
   name: 'one row or block was over 2 GB',

@@ -29,7 +29,8 @@ const PLACES: [string, (task: Task) => string, (executor: Executor) => string][]
   ['host', ({ host }) => host, ({ host }) => host],
 ];
 
-function gathered(tasks: Task[], { app, stage }: StageContext): string[] {
+export function gathered(attempts: Task[], { app, stage }: StageContext): string[] {
+  const tasks = separately(attempts);
   const { firstLaunchAt = 0, completedAt = Number.POSITIVE_INFINITY, slowest = [] } = stage;
   const present = (app.executors ?? []).filter(
     ({ addedAt = 0, removedAt = completedAt, slots }) => slots && addedAt <= completedAt && removedAt >= firstLaunchAt,
@@ -55,6 +56,6 @@ export function whereTheyFailed(groups: FailureGroup[], context: StageContext): 
     ...(source && reading.length >= FEWEST && 2 * reading.length > readers.length
       ? [`${reading.length === readers.length ? 'All' : 'Most'} of the failed fetches were from ${source}: look there.`]
       : []),
-    ...gathered(separately(others), context),
+    ...gathered(others, context),
   ];
 }

@@ -48,9 +48,10 @@ export const DENIED: FailureKind = {
     'password authentication failed',
   ],
   meaning:
-    'The executors lack a permission, or their credentials ran out during the job. They may not be the driver’s.',
-  remedy: 'Check the role or token that the executors use, and how long it lasts.',
+    'A permission is missing, or the credentials ran out during the job. The executors’ may not be the driver’s.',
+  remedy: 'Check the role or token that was used, and how long it lasts.',
   now: 'Restore the permission or the credentials: a retry cannot succeed until then.',
+  anywhere: true,
 };
 
 export const DATABASE_LOCK: FailureKind = {

@@ -48,6 +48,15 @@ export function rootCause(error: string): string {
   return clip(python ?? reason ?? chain ?? (opening || first), MAX_LINE_CHARS);
 }
 
+/** The first message of a chain of causes, unless `shown` has it already. */
+export function outerError(error: string, shown: string): string | undefined {
+  const lines = messagesOf(error);
+  const outer = lines.map(unwrapped).find(Boolean) ?? '';
+  const isSame = shown.includes(outer.slice(0, 80)) || outer.includes(shown.replace(/^…/, '').slice(0, 80));
+  const hasCauses = lines.some((line) => line.startsWith('Caused by: ')) && !error.includes(TRACEBACK);
+  return hasCauses && !isSame ? clip(outer, MAX_LINE_CHARS) : undefined;
+}
+
 const JVM_LIBRARY =
   /^(?:org\.(?:apache|sparkproject|codehaus|json4s|xerial|postgresql|mariadb|elasticsearch|opensearch|glassfish|eclipse|joda|tensorflow|locationtech)|com\.(?:amazon(?:aws)?|google|microsoft|azure|databricks|fasterxml|esotericsoftware|twitter|univocity|mysql|mongodb|datastax|nvidia|github|ibm|oracle|clickhouse|zaxxer|johnsnowlabs)|io\.(?:netty|delta|grpc|airlift|confluent|trino)|net\.(?:snowflake|jpountz|razorvine)|software\.amazon|ai\.rapids|ml\.dmlc|oracle|redis|okhttp3?|okio|py4j|breeze|shaded?\w*)\./;
 const PYTHON_LIBRARY = /(?:site|dist)-packages|pyspark|py4j|\.px[id]$|\.pyx$/;

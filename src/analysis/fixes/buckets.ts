@@ -7,9 +7,9 @@ import { isStored, onlyWidens } from '../context/plan-rows.ts';
 import type { StageContext } from '../context/stage-context.ts';
 import { advice } from './advice.ts';
 import { joinCode } from './code/join-code.ts';
-import { literal, sqlName, sqlNames } from './code/quote.ts';
+import { literal, sqlName, sqlNames, sqlTable } from './code/quote.ts';
 import { dataFrameCode, inSession } from './code/snippets.ts';
-import { copyName, readerLegend, readerOf, sqlSource, untried } from './code/tables.ts';
+import { copyName, readerLegend, readerOf, sqlSource } from './code/tables.ts';
 import { sqlCommand } from './files.ts';
 
 const BUCKET_BYTES = 512 * MIB;
@@ -46,34 +46,54 @@ function bucketCount({ cores = 1 }: StageContext, inputs: KeyedInput[]): [number
   ];
 }
 
-function icebergBuckets({ scan, columns }: Table, count: number, reasoning: string): Fix {
+/** Iceberg's buckets spare a shuffle only with these. */
+const BY_STORAGE = {
+  'spark.sql.sources.v2.bucketing.enabled': true,
+  'spark.sql.sources.v2.bucketing.pushPartValues.enabled': true,
+  'spark.sql.iceberg.planning.preserve-data-grouping': true,
+};
+
+function icebergBuckets(tables: Table[], count: number, reasoning: string): Fix {
+  const [key = '', ...more] = tables[0]?.columns ?? [];
   const { settings, snippets } = inSession({
-    'spark.sql.sources.v2.bucketing.enabled': true,
-    'spark.sql.iceberg.planning.preserve-data-grouping': true,
+    ...BY_STORAGE,
+    ...(more.length && { 'spark.sql.requireAllClusterKeysForCoPartition': false }),
   });
-  const alter = sqlCommand(
-    `ALTER TABLE ${sqlSource(scan)} ADD PARTITION FIELD bucket(${count}, ${sqlName(columns[0] ?? '')})`,
+  const copies = tables.map(({ scan, columns: [column = ''] }) =>
+    sqlCommand(
+      `CREATE TABLE ${sqlTable(`${scan.table}_bucketed`)} USING iceberg PARTITIONED BY (bucket(${count}, ${sqlName(column)})) AS SELECT * FROM ${sqlSource(scan)}`,
+    ),
   );
-  const both = (language: 'pyspark' | 'scala' | 'sql'): string => `${alter[language]}\n${snippets[language]}`;
+  const whole = (language: 'pyspark' | 'scala' | 'sql'): string =>
+    [...copies, snippets].map((code) => code[language]).join('\n');
   return {
     id: 'bucket-iceberg',
-    title: `Add a bucket transform on ${listOf(columns)}`,
+    title: `Store ${tables.length > 1 ? 'the tables' : 'the table'} in ${formatCount(count)} buckets by ${key}`,
     reasoning: [
       reasoning,
-      'Both tables need it, their old files need rewriting, and only these two settings remove the shuffle.',
+      'Then read the copies. The plan does not show how a table is partitioned: if yours have such buckets already, the settings alone remove the shuffle.',
     ],
     settings,
-    snippets: { pyspark: both('pyspark'), scala: both('scala'), sql: both('sql') },
-    caveat: untried('Iceberg'),
+    snippets: { pyspark: whole('pyspark'), scala: whole('scala'), sql: whole('sql') },
+    caveat: 'A copy has none of the table’s other partitions, properties or history.',
   };
 }
 
-function bucketTables(inputs: KeyedInput[], count: number, reasoning: string): Fix[] {
+function bucketTables({ config }: StageContext, inputs: KeyedInput[], count: number, reasoning: string): Fix[] {
   const scans = inputs.flatMap(({ scan }) => scan?.op ?? []);
-  if (!scans.length || scans.some(({ source }) => source === 'delta')) return [];
+  // A table that is saved on Databricks is a Delta table, which has no buckets.
+  if (!scans.length || config.isDatabricks || scans.some(({ source }) => source === 'delta')) return [];
+  const inIceberg = scans.filter(({ source }) => source === 'iceberg').length;
+  // Iceberg's buckets and Spark's own hash a key in different ways.
+  if (inIceberg && inIceberg < inputs.length) return [];
   const tables = inputs.flatMap((input) => tableOf(input) ?? []);
   const [first] = tables;
-  if (!first || tables.length < scans.length || unique(scans.map((scan) => copyName(scan, ''))).length < scans.length)
+  if (
+    !first ||
+    tables.length < scans.length ||
+    (inIceberg && tables.some(({ casts, scan }) => casts.length || !scan.table)) ||
+    unique(scans.map((scan) => copyName(scan, ''))).length < scans.length
+  )
     return [
       advice(
         'bucket-computed-key',
@@ -82,7 +102,7 @@ function bucketTables(inputs: KeyedInput[], count: number, reasoning: string): F
         `Buckets work only if the key is stored exactly as the join compares it. Add ${listOf(inputs.flatMap(({ keys }) => keys.map(({ text }) => text)))} to a copy of each table under a new name, bucket by that, and join on it.`,
       ),
     ];
-  if (first.scan.source === 'iceberg') return [icebergBuckets(first, count, reasoning)];
+  if (inIceberg) return [icebergBuckets(tables, count, reasoning)];
   const name = ({ scan }: Table): string => copyName(scan, 'bucketed');
   const create = (table: Table): string => {
     const keys = sqlNames(table.columns);
@@ -162,7 +182,7 @@ export function bucketFixes(context: StageContext, inputs: KeyedInput[]): Fix[] 
   const [count, reasoning] = bucketCount(context, inputs);
   const fixes = [
     ...(join && aggregatesOneSide(context, join) ? [AGGREGATE_FIRST] : []),
-    ...bucketTables(inputs, count, reasoning),
+    ...bucketTables(context, inputs, count, reasoning),
     ...keepResult(join),
   ];
   const persist: Fix = advice(
@@ -207,7 +227,7 @@ export function rebucketFixes(
   const [count, reasoning] = otherCount
     ? [otherCount, `The other table has ${otherCount} buckets.`]
     : bucketCount(context, shuffled);
-  const rewrite = bucketTables(shuffled, count, reasoning);
+  const rewrite = bucketTables(context, shuffled, count, reasoning);
   // Spark hides the count of buckets that it does not use; with one file a bucket, the files give it.
   const own = bucketing?.count ?? files;
   const factor = otherCount && own ? Math.max(own, otherCount) / Math.min(own, otherCount) : 1;

@@ -24,6 +24,12 @@ export function executorsSooner(config: Config, executors: number): Fix {
 }
 
 export function fairShare(config: Config): Fix {
+  if (config.isConnect)
+    return advice(
+      'own-server',
+      'Run the waiting job at another time, or on another server',
+      'A Spark Connect client has no SparkContext on which to choose a scheduler pool.',
+    );
   const pool = 'spark.sparkContext.setLocalProperty("spark.scheduler.pool", "small-jobs")';
   const isFair = config.text('spark.scheduler.mode')?.toUpperCase() === 'FAIR';
   const mode = isFair ? undefined : atLaunch({ 'spark.scheduler.mode': 'FAIR' });

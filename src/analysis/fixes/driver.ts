@@ -7,6 +7,7 @@ import type { Write } from '../../model/plan.ts';
 import type { Activity } from '../time/stretches.ts';
 import { advice } from './advice.ts';
 import { atLaunch } from './code/snippets.ts';
+import { HUDI_ON_DRIVER } from './hudi.ts';
 
 const ALGORITHM = 'spark.hadoop.mapreduce.fileoutputcommitter.algorithm.version';
 const CLOUD_BINDING = {
@@ -114,6 +115,7 @@ const REMEDIES: Partial<Record<Activity, Fix[]>> = {
       'Aggregate first, or write the rows out and read them where they are needed.',
     ),
   ],
+  hudi: [HUDI_ON_DRIVER, LOOK],
   building: [SMALLER_PLAN, LOOK],
   planning: [LOOK, SMALLER_PLAN, FEWER_LISTINGS],
   code: [LOOK, SMALLER_PLAN],

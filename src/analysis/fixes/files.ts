@@ -2,12 +2,13 @@
 
 import { formatBytes, listOf, MIB, plural } from '../../lib/units.ts';
 import type { Fix } from '../../model/finding.ts';
-import { ofKind, type Scan, type Write } from '../../model/plan.ts';
+import type { Scan, Write } from '../../model/plan.ts';
 import { isSorted } from '../context/plan-rows.ts';
 import type { StageContext } from '../context/stage-context.ts';
+import { advice } from './advice.ts';
 import { columnLiterals, literal, sqlName, sqlNames, sqlString, sqlTable } from './code/quote.ts';
 import { type Dialect, dataFrameCode } from './code/snippets.ts';
-import { copyName, copyPath, readerLegend, readerOf, sqlSource, untried } from './code/tables.ts';
+import { copyName, copyPath, readerLegend, readerOf, sqlSource } from './code/tables.ts';
 
 function fileCount({ limits }: StageContext, bytes: number): [number, string] {
   const count = Math.max(1, Math.ceil(bytes / limits.targetBytes));
@@ -36,6 +37,8 @@ function filesToRead(context: StageContext, bytes: number): [number, string] {
   return count > bySize ? [count, `${arithmetic} With ${count}, that many cores can read it.`] : [bySize, arithmetic];
 }
 
+const COMES_BACK = 'It changes no row. Run it from time to time, as each write adds small files again.';
+
 export function compactTable(context: StageContext, scan: Scan, bytes: number): Fix {
   const title = 'Compact the table';
   if (scan.source === 'delta')
@@ -44,12 +47,16 @@ export function compactTable(context: StageContext, scan: Scan, bytes: number): 
       title,
       reasoning: [],
       snippets: sqlCommand(`OPTIMIZE ${sqlSource(scan)}`),
-      caveat: untried('Delta'),
+      caveat: COMES_BACK,
     };
   if (scan.source === 'iceberg') {
     const [catalog = '', ...name] = (scan.table ?? 'catalog.db.table').split('.');
-    const statement = `CALL ${sqlName(catalog)}.system.rewrite_data_files(table => ${sqlString(sqlTable(name.join('.')))})`;
-    return { id: 'compact-iceberg', title, reasoning: [], snippets: sqlCommand(statement), caveat: untried('Iceberg') };
+    // By itself it leaves a file of the right size alone, however many of its rows are deleted.
+    const options = scan.deleteFiles
+      ? ", options => map('delete-file-threshold', '1', 'remove-dangling-deletes', 'true')"
+      : '';
+    const statement = `CALL ${sqlName(catalog)}.system.rewrite_data_files(table => ${sqlString(sqlTable(name.join('.')))}${options})`;
+    return { id: 'compact-iceberg', title, reasoning: [], snippets: sqlCommand(statement), caveat: COMES_BACK };
   }
   const [count, arithmetic] = filesToRead(context, bytes);
   // Directories that hold one tiny file each are the fault themselves.
@@ -90,7 +97,10 @@ function beforeWrite(steps: (d: Dialect) => string[], how: string, sql: string):
 }
 
 const isSortedWrite = ({ fragment }: StageContext, { partitionColumns }: Write): boolean =>
-  ofKind(fragment?.nodes ?? [], 'write').some((node) => isSorted(node, partitionColumns));
+  (fragment?.nodes ?? []).some(
+    (node, at) =>
+      (node.op.kind === 'write' || node.op.kind === 'table-writer' || !at) && isSorted(node, partitionColumns),
+  );
 
 /** A shuffle just before the write would lose the order of the rows in each file. */
 const unlessSorted = (context: StageContext, write: Write, fix: Fix): Fix =>
@@ -99,6 +109,12 @@ const unlessSorted = (context: StageContext, write: Write, fix: Fix): Fix =>
     : fix;
 
 export function fewerDirectories(context: StageContext, write: Write, bytes: number): Fix {
+  if (context.origin === 'table')
+    return advice(
+      'coarser-partitions',
+      'Give the table fewer partitions',
+      `Each gets ${formatBytes(bytes / (write.directories ?? 1))} of this write. Partition it by a coarser transform, such as months for days, or by none.`,
+    );
   const [count, arithmetic] = fileCount(context, bytes);
   const columns = write.partitionColumns;
   return unlessSorted(context, write, {

@@ -2,7 +2,7 @@
 
 import type { Config } from '../../model/config.ts';
 import type { Assignments, Fix, Snippets } from '../../model/finding.ts';
-import { literal } from './code/quote.ts';
+import { literal, sqlSetting } from './code/quote.ts';
 import { inSession } from './code/snippets.ts';
 
 export const DEFAULT_PARALLELISM = 'spark.default.parallelism';
@@ -14,7 +14,7 @@ function forOneQuery(settings: Assignments, config: Config): Snippets {
     value === undefined ? `spark.conf.unset(${literal(key)})` : `spark.conf.set(${literal(key)}, ${literal(value)})`,
   );
   const statements = before.map(([key, value = '']) =>
-    /^[\w.]+$/.test(value) ? `SET ${key} = ${value};` : `RESET ${key};`,
+    /^[\w.]+$/.test(value) ? `SET ${sqlSetting(key)} = ${value};` : `RESET ${sqlSetting(key)};`,
   );
   const around = (first: string, mark: string, last: string[]): string =>
     [first, `${mark} Run this query’s action here.`, ...last].join('\n');

@@ -21,8 +21,36 @@ const UNSEEN: Pick<Fix, 'reasoning' | 'snippets'> = {
 
 type Launch = Pick<StageContext, 'config' | 'app'>;
 
+/** Spark keeps this much of every heap for itself. */
+export const RESERVED_BYTES = 300 * MIB;
+/** A JVM reports a little less than its heap, as it leaves out one of its survivor spaces. */
+const FAR_LESS = 0.6;
+
+/** Set where the memory that Spark manages proves a heap far smaller than the one that was set. */
+export function heapIgnored({ config, app }: Launch, ofDriver = false): string | undefined {
+  const { key, bytes } = heapOf(config, ofDriver);
+  const isDrivers = key === 'spark.driver.memory';
+  const jvm = app.executors?.find(({ id, profile }) => (id === 'driver') === isDrivers && !profile);
+  if (!jvm?.managedHeapBytes || !config.text(key) || config.text('spark.testing.memory')) return undefined;
+  const realBytes = jvm.managedHeapBytes / (config.number('spark.memory.fraction') ?? 0.6) + RESERVED_BYTES;
+  return realBytes < FAR_LESS * bytes
+    ? `${key} says ${formatBytes(bytes)}, but that is not in force: Spark had ${formatBytes(jvm.managedHeapBytes)} to manage, which means a heap of about ${formatBytes(realBytes)}.`
+    : undefined;
+}
+
 export function moreHeap({ config, app }: Launch, ofDriver = false): Fix {
   const { key, bytes } = heapOf(config, ofDriver);
+  const ignored = heapIgnored({ config, app }, ofDriver);
+  if (ignored)
+    return {
+      id: 'heap-at-launch',
+      title: 'Give the JVM its memory when it starts',
+      reasoning: [
+        ignored,
+        'Set in code, it comes after the JVM has started. Pass it to spark-submit, or as -Xmx where another program starts the JVM.',
+      ],
+      ...atLaunch({ [key]: sizeSetting(bytes) }),
+    };
   if (!app.settings) return { id: 'more-heap', title: `Raise ${key}`, ...UNSEEN };
   return {
     id: 'more-heap',

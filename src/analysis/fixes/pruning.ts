@@ -3,7 +3,7 @@ import type { Filter, Scan } from '../../model/plan.ts';
 import { advice } from './advice.ts';
 import { literal, sqlName, sqlString } from './code/quote.ts';
 import { dataFrameCode } from './code/snippets.ts';
-import { copyName, readerLegend, readerOf, sqlSource, untried } from './code/tables.ts';
+import { copyName, readerLegend, readerOf, sqlSource } from './code/tables.ts';
 import { partitionByStep, sqlCommand } from './files.ts';
 
 const DAY_COLUMN = /(^|_)(dt|ds|date|day)($|_)/i;
@@ -45,7 +45,7 @@ function layOutBy(scan: Scan, column: string): Fix {
       title,
       reasoning: ['Delta clusters the files, then skips them by their statistics.'],
       snippets: sqlCommand(`OPTIMIZE ${sqlSource(scan)} ZORDER BY (${sqlName(column)})`),
-      caveat: untried('Delta'),
+      caveat: `It rewrites the table’s files, and changes no row. Delta refuses it on a table with liquid clustering: there, add ${column} with ALTER TABLE … CLUSTER BY, and run OPTIMIZE alone.`,
     };
   }
   const fix = advice('partition-by', title, 'Each value gets a directory, and a filter on it opens only that one.');

@@ -7,6 +7,7 @@ import { columnsOf, ofKind } from '../../model/plan.ts';
 import type { Origin } from '../../model/stage.ts';
 import { isSorted } from '../context/plan-rows.ts';
 import type { StageContext } from '../context/stage-context.ts';
+import { tableWriteOf } from '../context/table-write.ts';
 import { advice } from './advice.ts';
 import { barrierFixes } from './barrier.ts';
 import { recache } from './caching.ts';
@@ -21,9 +22,11 @@ import {
   sizeSettingInWords,
 } from './code/snippets.ts';
 import { FEWER_LISTINGS } from './driver.ts';
+import { hudiFixes } from './hudi.ts';
 import { DEFAULT_PARALLELISM, EVERY_RDD_SHUFFLE } from './local.ts';
 import { jdbcPartitions, readSplitFixes, repartitionAfterRead } from './read.ts';
 import { windowRewrites } from './skewed-window.ts';
+import { noDistribution, tableDistribution } from './table-distribution.ts';
 import type { Target } from './target.ts';
 
 const SET_IN_CODE = 'This Spark does not show settings made in code: if yours sets this one, change it there.';
@@ -89,7 +92,6 @@ function atRunTime({ config, limits, query }: StageContext): Fix[] {
         pyspark: `size = int(str(df._jdf.queryExecution().optimizedPlan().stats().sizeInBytes()))\ncount = max(size // ${target} + 1, ${perCore})\nspark.conf.set(${key}, str(count))`,
         scala: `val size = df.queryExecution.optimizedPlan.stats.sizeInBytes\nval count = (size / ${target} + 1).max(${perCore})\nspark.conf.set(${key}, count.toString)`,
       },
-      caveat: 'It needs a classic session: Spark Connect does not expose the plan’s statistics.',
     },
   ];
 }
@@ -111,6 +113,16 @@ function byShuffleSetting(context: StageContext, target: Target): Fix[] {
   if (context.config.keepsShuffleCount) return [inStream(context, target)];
   const fewer = target.count < context.stage.tasks.total;
   return [shuffleSettings(context, target), ...(fewer ? letAqeMerge(context) : []), ...atRunTime(context)];
+}
+
+function byTable(context: StageContext, target: Target): Fix[] {
+  const { stage, fragment, config } = context;
+  const write = tableWriteOf(stage, fragment) ?? 'delta-merge';
+  const hasOwnSize = write === 'delta-optimized' || (write === 'iceberg' && config.adaptive && config.since(3, 5));
+  if (hasOwnSize) return tableDistribution(context, write, target.count);
+  // A shuffle by the table's partitions has no more tasks with rows than the table has partitions.
+  const shuffle = shuffleSettings(context, target);
+  return target.count > stage.tasks.total ? [noDistribution(write), shuffle] : [shuffle];
 }
 
 function changeRepartition({ stage, fragment }: StageContext, { count }: Target): Fix[] {
@@ -227,7 +239,8 @@ const KNOBS: Record<Origin, (context: StageContext, target: Target) => Fix[]> = 
   source: afterRead,
   'shuffle-setting': byShuffleSetting,
   aqe: byShuffleSetting,
-  table: byShuffleSetting,
+  table: byTable,
+  library: ({ stage }) => hudiFixes(stage),
   repartition: changeRepartition,
   coalesce: replaceCoalesce,
   single: singlePartition,
@@ -266,7 +279,7 @@ export function resizeFixes(context: StageContext, target: Target): Fix[] {
   if (context.stage.dag?.barrier) return barrierFixes(context, target.count);
   // Where an operator needs one partition, no count applies.
   return KNOBS[context.origin](context, target).map((fix, index) =>
-    index || context.origin === 'single'
+    index || context.origin === 'single' || context.origin === 'library' || fix.id.endsWith('-distribution')
       ? fix
       : { ...fix, reasoning: [...target.reasoning, ...fix.reasoning], sizing: target.sizing },
   );

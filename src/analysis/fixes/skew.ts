@@ -3,6 +3,7 @@
 import { listOf } from '../../lib/units.ts';
 import type { Fix } from '../../model/finding.ts';
 import { columnKeys, type Key, ofKind } from '../../model/plan.ts';
+import { readsShuffle } from '../context/fragment.ts';
 import { shuffleJoins } from '../context/join-sides.ts';
 import { ignoresPartitions, isSorted } from '../context/plan-rows.ts';
 import type { StageContext } from '../context/stage-context.ts';
@@ -14,6 +15,7 @@ import { EVEN_BARRIER } from './barrier.ts';
 import { DF, frameOf } from './code/frame.ts';
 import { inSession, rddCode, recountCode } from './code/snippets.ts';
 import { hotFrom, piecesFor, SET_ASIDE, type SkewRemedy } from './hot-key.ts';
+import { hudiFixes } from './hudi.ts';
 import { unevenReadFixes } from './read.ts';
 import { skewedAggregateFixes } from './skewed-aggregate.ts';
 import { skewedJoinRemedy } from './skewed-join.ts';
@@ -68,7 +70,8 @@ const textOf = (keys: Key[]): string => String(keys.map(({ text }) => text));
 export function skewRemedy(context: StageContext, worst: Outlier): SkewRemedy {
   const { stage, fragment } = context;
   const frame = frameOf(context);
-  const shuffled = Boolean(stage.totals.shuffleReadBytes);
+  const shuffled = readsShuffle(context);
+  if (context.origin === 'library') return { evidence: [], fixes: hudiFixes(stage), frame };
   if (stage.dag?.barrier) return { evidence: [], fixes: [EVEN_BARRIER], frame };
   if (!frame.view) {
     const afterRead: Fix = {
@@ -98,7 +101,12 @@ export function skewRemedy(context: StageContext, worst: Outlier): SkewRemedy {
   }
   const exchange = fragment?.inputs[0];
   const table = tableWriteOf(stage, fragment);
-  if (!exchange) return { evidence: [], fixes: table ? tableDistribution(table) : withoutPlan(context, worst), frame };
+  if (!exchange)
+    return {
+      evidence: [],
+      fixes: table ? tableDistribution(context, table, pieces.count) : withoutPlan(context, worst),
+      frame,
+    };
 
   const keys = columnKeys(exchange.op.keys);
   const partitions = Math.max(targetCount(context).count, pieces.count, stage.tasks.total);
@@ -112,10 +120,12 @@ export function skewRemedy(context: StageContext, worst: Outlier): SkewRemedy {
     nodeIds: [exchange.id, ...(nodeId === undefined ? [] : [nodeId])],
   });
   if (table)
-    return remedy(
-      `the write to ${table.format === 'Iceberg' ? 'an' : 'a'} ${table.format} table`,
-      tableDistribution(table),
-    );
+    return {
+      ...remedy('', tableDistribution(context, table, targetCount(context).count)),
+      evidence: [
+        `${table === 'iceberg' ? 'Iceberg' : 'Delta'} shuffles the rows by the table’s partitions before it writes them.`,
+      ],
+    };
   // The operator nearest the shuffle is the one that asked for it.
   const window = ofKind(nodes, 'window').at(-1);
   const aggregate = ofKind(nodes, 'aggregate').findLast(

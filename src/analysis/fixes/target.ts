@@ -1,11 +1,11 @@
 // How many partitions a stage should have, with the arithmetic.
 
-import { formatBytes, formatCount, formatDuration, formatNumber, MIB, plural, SECOND } from '../../lib/units.ts';
+import { formatBytes, formatCount, formatDuration, formatNumber, plural, SECOND } from '../../lib/units.ts';
 import type { Sizing } from '../../model/finding.ts';
 import { slotsEach } from '../context/cores.ts';
 import { overheadOf } from '../context/overhead.ts';
 import type { StageContext } from '../context/stage-context.ts';
-import { heapOf } from './memory.ts';
+import { heapOf, RESERVED_BYTES } from './memory.ts';
 
 export interface Target {
   count: number;
@@ -65,9 +65,6 @@ export function targetCount(context: StageContext, atLeast = 1): Target {
     reasoning.push(`${counts.length > 1 ? 'The larger' : 'That'} is ${formatCount(larger)}${rounding}.`);
   return { count, reasoning, sizing };
 }
-
-/** Spark keeps this much of every heap for itself. */
-const RESERVED_BYTES = 300 * MIB;
 
 /** Enough partitions for each to fill half of a task's execution memory. */
 export function countToFitMemory(context: StageContext): Target {

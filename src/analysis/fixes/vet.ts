@@ -5,6 +5,9 @@ import { listOf, MIB } from '../../lib/units.ts';
 import { type Config, KEYS, parseSize } from '../../model/config.ts';
 import type { Assignments, Fix } from '../../model/finding.ts';
 import type { Stage } from '../../model/stage.ts';
+import type { Fragment } from '../context/fragment.ts';
+import { isStatementsOwn } from '../context/table-write.ts';
+import { allowed } from './allowed.ts';
 import { withPlaceholders } from './code/placeholders.ts';
 import { atLaunch } from './code/snippets.ts';
 
@@ -12,6 +15,7 @@ import { atLaunch } from './code/snippets.ts';
 export interface Place {
   config: Config;
   stage?: Stage;
+  fragment?: Fragment;
   cores?: number;
 }
 
@@ -106,7 +110,7 @@ function withWholeCode(fix: Fix): Fix {
 }
 
 export const vetted = (fixes: Fix[], place: Place): Fix[] =>
-  fixes
+  allowed(fixes, place.config, Boolean(place.stage && isStatementsOwn(place.stage, place.fragment)))
     .map((fix) => withCompanions(fix, place.config))
     .filter((fix) => fitsIn(fix, place))
     .map(withWholeCode)

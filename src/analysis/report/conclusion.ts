@@ -5,10 +5,12 @@ import { type Ending, endingOf } from '../../model/ending.ts';
 import type { Check, Finding } from '../../model/finding.ts';
 import { sizeBand } from '../../model/limits.ts';
 import { ofKind } from '../../model/plan.ts';
+import { upkeepOf } from '../../model/stage.ts';
 import type { Conclusion } from '../../model/stage-report.ts';
 import { NOTICEABLE_MS } from '../../model/thresholds.ts';
 import { needsExamining } from '../context/needs-examining.ts';
 import type { StageContext } from '../context/stage-context.ts';
+import { UPKEEP_NAMES } from '../context/stage-name.ts';
 import { swollenJoin } from '../context/tail.ts';
 import { readsCacheInPart } from '../context/volume.ts';
 
@@ -58,6 +60,13 @@ function healthy(context: StageContext, wallMs: number, checks: Check[]): Omit<C
   const { stage, volume, limits, tail } = context;
   const tasks = plural(stage.tasks.total, 'task');
   const took = formatDuration(wallMs);
+  const upkeep = upkeepOf(stage);
+  if (upkeep)
+    return {
+      label: 'OK',
+      headline: `${UPKEEP_NAMES[upkeep]}: ${tasks} in ${took}. Only failures are looked for here.`,
+      leads: [],
+    };
   if (wallMs < NOTICEABLE_MS)
     return { label: 'OK', headline: `${tasks} in ${took}: too short for partitioning to matter.`, leads: [] };
   if (checks.some(({ off }) => off))
@@ -90,6 +99,15 @@ const ENDINGS: Record<Ending, string> = {
   'shut-down': 'Stopped',
 };
 
+/** Another engine's operator that is not known hides only itself. That matters where a rule would have judged it. */
+function unreadOperator({ fragment }: StageContext): string | undefined {
+  const unread = fragment?.nodes.find(
+    ({ op, name, nativeName }) =>
+      nativeName && op.kind === 'other' && /Join|Scan|Agg|Exchange|Window(?!GroupLimit)/.test(name),
+  );
+  return unread && `Its operator ${unread.nativeName} is not one that Stagelight knows, so that step was not judged.`;
+}
+
 function withoutAlarm(context: StageContext, checks: Check[]): Conclusion {
   const { stage, wallMs } = context;
   const unknown = (label: string, headline: string): Conclusion => ({ verdict: 'unknown', label, headline, leads: [] });
@@ -116,7 +134,8 @@ function withoutAlarm(context: StageContext, checks: Check[]): Conclusion {
     }
     default: {
       const gap = context.gaps?.find(({ kind }) => kind !== 'blocked');
-      const missing = doubt?.reason ?? (gap && `Not all of its evidence was read. ${gap.reason}`);
+      const missing =
+        doubt?.reason ?? unreadOperator(context) ?? (gap && `Not all of its evidence was read. ${gap.reason}`);
       if (wallMs === undefined || (missing && (wallMs >= NOTICEABLE_MS || needsExamining(stage))))
         return unknown('Cannot tell', missing ?? 'The stage’s duration is unknown.');
       if (wallMs >= NOTICEABLE_MS && readsCacheInPart(stage))

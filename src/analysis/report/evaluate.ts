@@ -3,6 +3,7 @@
 import type { Check, Finding, Subject } from '../../model/finding.ts';
 import { byRank, isAlarm, worse } from '../../model/finding.ts';
 import type { Policy } from '../../model/limits.ts';
+import { upkeepOf } from '../../model/stage.ts';
 import type { RuleCheck } from '../../model/stage-report.ts';
 import { vetted } from '../fixes/vet.ts';
 import { RULES } from '../rules/index.ts';
@@ -47,13 +48,21 @@ export function foldSymptoms<T extends Finding>(
 const TURNED_OFF: Check = { kind: 'not-applicable', reason: 'Turned off in the options.', off: true };
 const OUT_OF_SIGHT = notApplicable('Only a page about more of the application can show this.');
 
+const NOT_THE_USERS = notApplicable('This work is a library’s own, and no part of your query.');
+
+const isUpkeep = (context: Contexts[Subject]): boolean =>
+  'stage' in context
+    ? upkeepOf(context.stage) !== undefined
+    : 'query' in context && context.stages.length > 0 && context.stages.every(upkeepOf);
+
 export function evaluate<S extends Subject>(subject: S, context: Contexts[S], { rulesOff }: Policy): Evaluation {
   const fired: Finding[] = [];
   const checks: RuleCheck[] = [];
   for (const rule of RULES.filter((one) => one.subject === subject) as Rule<S>[]) {
     const { id, title } = rule;
     const isOutOfSight = 'scope' in context && !applies(rule, context.scope);
-    const outcomes = rulesOff.includes(id) ? TURNED_OFF : isOutOfSight ? OUT_OF_SIGHT : rule.evaluate(context);
+    const skipped = rulesOff.includes(id) ? TURNED_OFF : isOutOfSight ? OUT_OF_SIGHT : undefined;
+    const outcomes = skipped ?? (isUpkeep(context) && !rule.evenInUpkeep ? NOT_THE_USERS : rule.evaluate(context));
     for (const outcome of [outcomes].flat()) {
       if (outcome.kind === 'finding') {
         const [fixes, diagnostics] = [

@@ -30,7 +30,7 @@ export function judgeStage(evidence: StageEvidence, policy: Policy = DEFAULT_POL
     ...conclude(context, findings, checks),
     findings,
     checks,
-    gaps: evidence.gaps ?? [],
+    gaps: context.gaps ?? [],
     metrics,
     whatIf,
     traits: traitsOf(context),

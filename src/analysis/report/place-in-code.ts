@@ -22,7 +22,7 @@ function tablesRead({ plan = [] }: Query): string | undefined {
   return tables.length ? `reads ${listOf(tables, 3)}${path ? `, and writes ${path}` : ''}` : undefined;
 }
 
-export function withPlaceInCode(cause: Cause, { lineage, queries, stages }: ApplicationContext): Cause {
+export function withPlaceInCode(cause: Cause, { lineage, queries, stages, config }: ApplicationContext): Cause {
   const [key] = stagesIn(cause);
   const stage = stages.find((one) => stageKey(one) === key);
   if (!stage) return cause;
@@ -38,7 +38,9 @@ export function withPlaceInCode(cause: Cause, { lineage, queries, stages }: Appl
             ? `Its job is labelled “${label}”.`
             : `Spark recorded no line for ${callSite ? `this ${callSite}` : 'it'}.`,
           reads ? `Its query ${reads}.` : '',
-          label ? '' : 'To see which action it is, call spark.sparkContext.setJobDescription("a name") before each.',
+          label || config.isConnect
+            ? ''
+            : 'To see which action it is, call spark.sparkContext.setJobDescription("a name") before each.',
         ];
   return { ...cause, callSite, evidence: [...cause.evidence, lines.filter(Boolean).join(' ')] };
 }

@@ -30,7 +30,7 @@ function countWith(key: string, value: string, stage: Stage, origin: Origin, cor
     case KEYS.initialPartitions:
       return origin === 'aqe'
         ? Math.min(now, Number(value))
-        : ['shuffle-setting', 'table'].includes(origin)
+        : origin === 'shuffle-setting' || (origin === 'table' && stage.tasks.total >= Number(value))
           ? Number(value)
           : undefined;
     case DEFAULT_PARALLELISM:

@@ -5,6 +5,7 @@ import { manySmallJobs } from './application/many-small-jobs.ts';
 import { memorySizing } from './application/memory-sizing.ts';
 import { recomputation } from './application/recomputation.ts';
 import { streamingLag } from './application/streaming-lag.ts';
+import { tableRewrite } from './application/table-rewrite.ts';
 import { unusedCache } from './application/unused-cache.ts';
 import { waitedForCores } from './application/waited-for-cores.ts';
 import { largeBroadcast } from './query/large-broadcast.ts';
@@ -38,6 +39,7 @@ export const RULES: AnyRule[] = [
   taskFailures,
   streamingLag,
   manySmallJobs,
+  tableRewrite,
   recomputation,
   unusedCache,
   largeBroadcast,

@@ -18,6 +18,8 @@ export interface Rule<S extends Subject> {
   docs: { meaning: string; fires: string; quiet: string; remedy: string };
   /** Rules whose findings are symptoms of this one's, where both are about the same work. */
   explains?: string[];
+  /** Set where it also judges what a table format or a receiver does by itself. */
+  evenInUpkeep?: true;
   needs?: {
     /** The least that it must see; a query counts as a job. */
     scope?: 'application' | 'job';

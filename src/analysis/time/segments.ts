@@ -3,9 +3,10 @@
 import { type Span, spanOf } from '../../lib/spans.ts';
 import { maxBy, sumBy } from '../../lib/stats.ts';
 import type { Job } from '../../model/application.ts';
+import { isReceiver } from '../../model/call-site.ts';
 import type { Query } from '../../model/query.ts';
 import { ran, type Stage } from '../../model/stage.ts';
-import { busyMs, coresOf } from '../context/cores.ts';
+import { busyMs, coresOf, slotsATask } from '../context/cores.ts';
 import { allTasksKnown } from '../context/distribution.ts';
 import type { Lineage } from '../context/lineage.ts';
 import type { Part } from './parts.ts';
@@ -73,7 +74,10 @@ function withoutJobs({ jobs, scope, missing }: Lists, [from, to]: Span): Span[] 
 }
 
 export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segment[] {
-  const { app, jobs = [], queries = [], stages, missing } = lists;
+  const { app, queries = [], missing } = lists;
+  // A receiver runs through all the rests between its stream's batches.
+  const stages = lists.stages.filter(({ description }) => !isReceiver(description));
+  const jobs = lists.jobs?.filter(({ description }) => !isReceiver(description)) ?? [];
   const [start, end] = period;
   const edges: { at: number; apply(): void }[] = [];
   /** What is going on at one moment, in the order in which it began. */
@@ -93,9 +97,9 @@ export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segmen
 
   const queued = track(timed, (one) => spanOf(one.submittedAt, one.firstLaunchAt ?? one.completedAt ?? end));
   const running = track(timed, (one) => spanOf(one.firstLaunchAt, one.completedAt ?? end));
-  const allLoads = timed.flatMap((one) =>
-    spanOf(one.firstLaunchAt, one.completedAt ?? end).flatMap((span) => loadsOf(one, span, lists)),
-  );
+  const allLoads = timed
+    .flatMap((one) => spanOf(one.firstLaunchAt, one.completedAt ?? end).flatMap((span) => loadsOf(one, span, lists)))
+    .map((load) => ({ ...load, cores: load.cores * slotsATask(load.stage, app.executors) }));
   const loads = track(allLoads, ({ span }) => [span]);
   const activeQueries = track(queries, spanOfQuery);
   const activeJobs = track(jobs, spanOfJob);

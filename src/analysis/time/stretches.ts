@@ -2,7 +2,7 @@
 
 import { sumBy } from '../../lib/stats.ts';
 import type { Job } from '../../model/application.ts';
-import { batchOf, isReaderCall } from '../../model/call-site.ts';
+import { isBatch, isReaderCall } from '../../model/call-site.ts';
 import type { Query } from '../../model/query.ts';
 import type { Lineage } from '../context/lineage.ts';
 import { isSession, type Lists, startedUpAt } from './period.ts';
@@ -20,6 +20,7 @@ export const ACTIVITIES = {
   scheduling: 'preparing or resubmitting a job’s next stage',
   building: 'building a very large plan',
   collect: 'working on collected rows',
+  hudi: 'in Hudi’s own work, between two of its jobs',
   listing: 'listing files, or in the application’s own code',
   code: 'in the application’s own code, or planning its next query',
 } as const;
@@ -80,8 +81,10 @@ export function stretchesOf(segments: Segment[], lists: Lists, lineage: Lineage)
     const { from, query, before, next } = segment;
     if (isStartUp(segment)) return 'start-up';
     if (segment.inJob) return 'scheduling';
+    if ([before, next].every((job) => job && lineage.stagesOf([job])[0]?.library === 'Hudi') && (query || !session))
+      return 'hudi';
     if (query) return inQuery(segment, query, lineage);
-    if (session || [before, next].some((job) => batchOf(job?.description))) return 'rest';
+    if (session || [before, next].some((job) => isBatch(job?.description))) return 'rest';
     if (app.endedAt === undefined && (jobs ? !next : from >= lastStageAt)) return 'open';
     return betweenQueries(segment, lineage);
   }

@@ -2,7 +2,7 @@ import { unique } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
 import type { Task } from '../../model/stage.ts';
 import type { Reading } from '../../model/triage.ts';
-import { fixesFor } from '../failures/catalogue.ts';
+import { fixesFor, nameOf } from '../failures/catalogue.ts';
 import { describeFailures, groupFailures } from '../failures/groups.ts';
 import { endOf, failedToFetch, RECENT_MS, wentWithExecutor } from './loss.ts';
 import type { RunningStage } from './running-stage.ts';
@@ -35,7 +35,7 @@ export function failing({ stage, running, context, at }: RunningStage): Reading 
     : `${worst ? `Partition ${retried?.index} has failed ${plural(worst, 'time')}, and has ${plural(Math.max(1, config.maxAttempts - worst), 'attempt')} left` : `Each task gets ${plural(config.maxAttempts, 'attempt')}`} before the stage aborts.`;
   return {
     state: 'failing',
-    headline: `${plural(Math.max(stage.tasks.failed, failures.length), 'attempt')} failed so far${shown.length < stage.tasks.failed ? `; in the latest ${shown.length}` : ''}: ${lead.kind.name}.`,
+    headline: `${plural(Math.max(stage.tasks.failed, failures.length), 'attempt')} failed so far${shown.length < stage.tasks.failed ? `; in the latest ${shown.length}` : ''}: ${nameOf(lead)}.`,
     evidence: [left, ...groups.slice(0, 3).map(describeFailures)],
     now: [lead.kind.now],
     nextRun: fixesFor(lead, context),

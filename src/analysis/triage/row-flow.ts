@@ -59,6 +59,8 @@ export function rowFlowOf({ fragment, config, stage: { dag } }: StageContext): R
   if (fragment) {
     const multiplier = fragment.nodes.find(({ name, op }) => op.kind !== 'scan' && MULTIPLIES_ROWS.test(name));
     if (multiplier) return { kind: 'multiplied', why: behind(describe(multiplier)) };
+    const native = fragment.nodes.find(({ nativeName }) => nativeName)?.nativeName;
+    if (native) return { kind: 'multiplied', why: behind(`another engine’s operator, ${native}`) };
     const holders = fragment.nodes.filter((node) => !streams(node));
     const foreign = holders.find(({ name }) => !SPARKS_OWN.test(name));
     const holder = foreign ?? holders[0];

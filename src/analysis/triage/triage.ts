@@ -5,7 +5,7 @@ import { formatCount, formatDuration, MINUTE } from '../../lib/units.ts';
 import type { Verdict } from '../../model/finding.ts';
 import type { Limits } from '../../model/limits.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
-import { type Stage, stageKey, type Task } from '../../model/stage.ts';
+import { type Stage, stageKey, type Task, upkeepOf } from '../../model/stage.ts';
 import {
   type HeartbeatsByTask,
   labelOf,
@@ -31,6 +31,14 @@ import { starved } from './starved.ts';
 
 /** The first that fits wins: a hot partition also collects garbage, and a JVM that collects garbage is also slow. */
 const DIAGNOSES = [failing, starved, silentExecutor, hotPartition, garbageCollection, stalled, slowHost, lateTask];
+
+const RECEIVING: Reading = {
+  state: 'on-track',
+  headline: 'This is a DStream’s receiver, which runs for as long as its stream.',
+  evidence: [],
+  now: ['Leave it running. The Jobs page says whether the batches keep up.'],
+  nextRun: [],
+};
 
 const TRACES = 4;
 
@@ -93,7 +101,8 @@ function aboutStage(stage: Stage, at: number): Pick<Triage, 'key' | 'place' | 's
 /** `history` already includes this snapshot. */
 export function triage(snapshot: Snapshot, history: HeartbeatsByTask, limits: Limits): Triage {
   const runningStage = runningStageOf(snapshot, history, limits);
-  const found = DIAGNOSES.reduce<Reading | undefined>((one, diagnose) => one ?? diagnose(runningStage), undefined);
+  const diagnoses = upkeepOf(snapshot.stage) === 'receiver' ? [failing, starved, () => RECEIVING] : DIAGNOSES;
+  const found = diagnoses.reduce<Reading | undefined>((one, diagnose) => one ?? diagnose(runningStage), undefined);
   const { suspect, sampleAll, ...reading } = withLoss(found ?? onTrack(runningStage), runningStage);
   const verdict = reading.verdict ?? stateVerdict(reading.state, runningStage);
   const executor = snapshot.app.executors?.find(({ id }) => id === suspect?.executorId);

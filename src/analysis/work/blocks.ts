@@ -55,9 +55,10 @@ export interface TimedPart {
 /** What Spark timed by itself, and the rest, which the operators that it fused have in common. */
 export function timeIn({ fragment, stages }: Block): { timed: TimedPart[]; restMs: number } {
   const total = (metric: Metric): number => sumBy(stages, ({ totals }) => totals[metric]);
+  const output = fragment?.output;
   const parts: TimedPart[] = [
     { ms: total('fetchWaitMs') },
-    ...(fragment?.output ? [{ node: fragment.output, ms: total('shuffleWriteMs') }] : []),
+    ...(output ? [{ node: output, ms: (output.nativeName && output.ownMs) || total('shuffleWriteMs') }] : []),
     ...(fragment?.nodes ?? []).toReversed().map((node) => ({ node, ms: node.ownMs ?? 0 })),
   ];
   let restMs = total('runMs');

@@ -93,7 +93,7 @@ function bytesOf({ op }: PlanNode): number | undefined {
 }
 
 function operatorOf(node: PlanNode, queryMs: number): Omit<ProfiledOperator, 'depth'> {
-  const { id, name, op, ownMs: ms, spillBytes } = node;
+  const { id, op, ownMs: ms, spillBytes } = node;
   const rows = op.kind === 'exchange' ? op.writtenRows : node.rows;
   const rowsIn = op.kind === 'scan' || rows === undefined ? undefined : knownSum(...inputsOf(node).map(rowsOut));
   const isPlain =
@@ -103,7 +103,7 @@ function operatorOf(node: PlanNode, queryMs: number): Omit<ProfiledOperator, 'de
   const trivial = isPlain && !spillBytes && (ms ?? 0) <= NOTICEABLE * queryMs;
   return {
     id,
-    name,
+    name: node.nativeName ?? node.name,
     detail: clip(detailOf(node) ?? '', 120) || undefined,
     rowsIn,
     rows,

@@ -2,7 +2,7 @@
 
 import { groupsOf, quantile, unique } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
-import { batchOf, mayInferSchema, readable } from '../../model/call-site.ts';
+import { isBatch, mayInferSchema, readable } from '../../model/call-site.ts';
 import type { Stage } from '../../model/stage.ts';
 import { READ_RECORDS } from '../context/measures.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
@@ -21,8 +21,8 @@ const USERS_STEP =
 const PARSES = /^Scan (csv|json|xml|JDBC)/i;
 const COSTLY = /EvalPython|InPandas|^Window$|^CartesianProduct$/;
 
-const isWhole = ({ status, attempt, description }: Stage): boolean =>
-  status === 'complete' && !attempt && !batchOf(description);
+const isWhole = ({ status, attempt, description, upkeep }: Stage): boolean =>
+  status === 'complete' && !attempt && !isBatch(description) && !upkeep;
 
 function alikeAmong(stages: Stage[]): Stage[] {
   const mostMs = Math.max(...stages.map((stage) => taskMsOf([stage])));

@@ -2,13 +2,21 @@
 
 import { groupsOf, maxBy, sumBy, unique } from '../../lib/stats.ts';
 import { plural } from '../../lib/units.ts';
-import { batchOf } from '../../model/call-site.ts';
+import { batchOf, isReaderCall, readable } from '../../model/call-site.ts';
 import type { OperatorKind, PlanNode } from '../../model/plan.ts';
 import { linkPlan, rowsOut } from '../../model/plan.ts';
 import type { Stage } from '../../model/stage.ts';
-import { ran, stageKey } from '../../model/stage.ts';
+import { ran, stageKey, upkeepOf } from '../../model/stage.ts';
 import type { Fragment } from '../context/fragment.ts';
-import { describeParse, describeStep, keysAfter, mainTable, shortName, stageNameOf } from '../context/stage-name.ts';
+import {
+  describeParse,
+  describeStep,
+  keysAfter,
+  mainTable,
+  shortName,
+  stageNameOf,
+  UPKEEP_NAMES,
+} from '../context/stage-name.ts';
 import { readsCache } from '../context/volume.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import type { Block, TimedPart } from './blocks.ts';
@@ -23,6 +31,11 @@ export interface Work {
 
 /** Beside other steps. It only orders their names. */
 const COST_A_ROW: Partial<Record<OperatorKind, number>> = { python: 100, write: 20 };
+const VERBS: Partial<Record<OperatorKind, string>> = {
+  scan: 'Read',
+  filter: 'Filter',
+  project: 'Compute the columns of',
+};
 const MOST_NAMED = 200;
 const TEXT_SCAN = /^Scan (csv|json|xml)\b/i;
 
@@ -31,7 +44,7 @@ function timedName({ node }: TimedPart): string {
   const [{ op }, rows] = [node, mainTable(node) ?? 'rows'];
   if (op.kind === 'exchange') return `Shuffle ${rows}${keysAfter('by', op.keys)}`;
   if (op.kind === 'sort') return `Sort ${rows}${keysAfter('by', op.keys)}`;
-  return describeStep(node) ?? `Read ${rows}`;
+  return describeStep(node) ?? `${VERBS[op.kind] ?? 'Pass on'} ${rows}`;
 }
 
 const lowerFirst = (text: string): string => text.charAt(0).toLowerCase() + text.slice(1);
@@ -58,6 +71,13 @@ export function unplannedName(stage: Stage, action?: string): string {
   const format = stage.dag?.operators.flatMap((one) => TEXT_SCAN.exec(one)?.[1] ?? [])[0];
   if (format && !readsCache(stage)) return `Parse ${format.toUpperCase()}, for ${name}`;
   if (batchOf(stage.description)) return `Batches of ${batchOf(stage.description)?.name ?? 'the stream'}`;
+  if (
+    isReaderCall(stage.name) &&
+    !stage.totals.inputRecords &&
+    !stage.totals.outputBytes &&
+    !stage.description?.startsWith('Listing')
+  )
+    return `Read the files’ schema, for ${readable(stage.name)}`;
   const isRdd = stage.dag?.sql === false || stage.dag?.operators.includes('DeserializeToObject');
   return isRdd && !stageNameOf(stage).title ? `RDD code, in ${name}` : name;
 }
@@ -66,6 +86,8 @@ function workIn(block: Block, { lineage }: ApplicationContext): Work[] {
   const longest = maxBy(block.stages, ({ totals }) => totals.runMs ?? 0);
   if (!longest) return [];
   const [stage, job] = [stageKey(longest), lineage.jobOf(longest)];
+  const upkeep = upkeepOf(longest);
+  if (upkeep) return [{ name: UPKEEP_NAMES[upkeep], taskMs: taskMsOf(block.stages), stage }];
   if (!block.fragment)
     return [{ name: unplannedName(longest, job && lineage.actionOf(job)), taskMs: taskMsOf(block.stages), stage }];
   const { timed, restMs } = timeIn(block);

@@ -1,6 +1,8 @@
 // Reads one log from its files. At the first fault it stops: what follows a hole would be judged without its beginning.
 
+import { maxBy } from '../../lib/stats.ts';
 import { formatCount } from '../../lib/units.ts';
+import { Config } from '../../model/config.ts';
 import type { Gap } from '../../model/gap.ts';
 import { SourceError } from '../../model/source.ts';
 import { decoded } from './codecs/decode.ts';
@@ -20,7 +22,8 @@ export interface ReadOptions {
 }
 
 const NO_END = 'The log has no end: the application was still running, its driver died, or the copy is cut short.';
-const DATABRICKS_END = 'A Databricks log marks no end, so later work may be missing.';
+const DATABRICKS_END =
+  'The log ends while work was under way: the cluster was still running, was stopped, or the copy is cut short.';
 const COMPACTED =
   'The log was compacted (spark.history.fs.eventLog.rolling.maxFilesToRetain), which discarded its earlier jobs.';
 const EVENTS_LOST = 'The log lacks the start of some stages, so those were not read.';
@@ -76,6 +79,22 @@ function sinceCompaction({ app, jobs }: Pick<EventLog, 'app' | 'jobs'>): EventLo
   return { ...app, startedAt: from?.submittedAt };
 }
 
+/** Databricks writes no end to a log, so that of its last work stands for it. Unset where work was under way, or there was none. */
+function restingSince({ jobs, queries }: Pick<EventLog, 'jobs' | 'queries'>): number | undefined {
+  const lastJobAt = jobs.at(-1)?.submittedAt ?? 0;
+  // A query that other work followed has only lost its last event.
+  const isOpen = queries.some(
+    ({ submittedAt = 0, durationMs, jobIds }) =>
+      durationMs === undefined && (submittedAt >= lastJobAt || jobIds.includes(jobs.at(-1)?.id ?? -1)),
+  );
+  if (isOpen || jobs.some(({ status }) => status === 'running')) return undefined;
+  const ends = [
+    ...jobs.map(({ completedAt = 0 }) => completedAt),
+    ...queries.map(({ submittedAt = 0, durationMs = 0 }) => submittedAt + durationMs),
+  ];
+  return maxBy(ends, (at) => at);
+}
+
 export async function readLog(log: Log, options: ReadOptions = {}): Promise<EventLog> {
   const reading = new Reading(options);
   const { replay } = reading;
@@ -100,10 +119,12 @@ export async function readLog(log: Log, options: ReadOptions = {}): Promise<Even
     );
   }
   const { hasOrphans, ...read } = replay.result();
+  const marksNoEnd = replay.rollover !== undefined || new Config(read.app).isDatabricks;
+  if (marksNoEnd && !fault) read.app.endedAt ??= restingSince(read);
   const hasNoEnd = !fault && read.app.endedAt === undefined;
   const reasons = [
     fault && `${fault}, so the log was read only up to there.`,
-    hasNoEnd && (replay.rollover === undefined ? NO_END : DATABRICKS_END),
+    hasNoEnd && (marksNoEnd ? DATABRICKS_END : NO_END),
     log.compacted && COMPACTED,
     !log.compacted && hasOrphans && EVENTS_LOST,
     !log.compacted && read.stages.some(({ tasksDropped }) => tasksDropped) && TASKS_LOST,

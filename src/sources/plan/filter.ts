@@ -70,7 +70,8 @@ export function readFilter(text: string): Filter {
   const condition = text.replace(/^Filter /, '');
   // Spark 2.4 prints && and ||.
   const all = condition.split(/ (?:AND|OR|&&|\|\|) /);
-  const terms = all.filter((term) => !/^\(*isnotnull\(/.test(term));
+  // Delta adds a term of its own, for the rows that a deletion vector marks.
+  const terms = all.filter((term) => !/^\(*(isnotnull\(|__delta_internal_|_databricks_internal_)/.test(term));
   // If any term is opaque, it may be the one that drops the rows.
   const columns = terms.every(isComparison)
     ? unique(terms.flatMap((term) => /([^(]+)#\d/.exec(term)?.[1]?.replace(/^(?:NOT |\w+, )/, '') ?? []))

@@ -1,17 +1,7 @@
-// One operator's line of a plan, as Spark 2.4 to 4.1 print it.
+// One operator's line of a plan, as Spark 2.4 to 4.3 print it.
 
 import { knownSum } from '../../lib/stats.ts';
-import type {
-  Aggregate,
-  Exchange,
-  Join,
-  JoinType,
-  Operator,
-  Project,
-  Python,
-  Window,
-  Write,
-} from '../../model/plan.ts';
+import type { Aggregate, Exchange, Join, JoinType, Operator, Project, Python, Window } from '../../model/plan.ts';
 import { type AggregateOutputs, aggregateSignature } from './aggregate-outputs.ts';
 import {
   aliased,
@@ -29,6 +19,7 @@ import { readFilter } from './filter.ts';
 import { readLoopJoin } from './loop-join.ts';
 import { maxOf, type RawOperator, stagesNamedIn, totalOf } from './raw-operator.ts';
 import { readScan } from './scan.ts';
+import { readRowChange, readTableWriter, readWrite } from './writes.ts';
 
 const OTHER: Operator = { kind: 'other' };
 
@@ -46,7 +37,7 @@ const PARTITIONINGS = new Map<string, Exchange['by']>([
 
 /** The count is the last of a partitioning's arguments, and so the first that Spark cuts. */
 function readPartitioning(text: string): Pick<Exchange, 'by' | 'keys' | 'count'> & { after: string } {
-  const [, name = '', list = '', after = ''] = /^Exchange (\w+)(?:\((.*)\))?((?:, .*)?)$/s.exec(text) ?? [];
+  const [, name = '', list = '', after = ''] = /^\w+ (\w+)(?:\((.*)\))?((?:, .*)?)$/s.exec(text) ?? [];
   const by = PARTITIONINGS.get(name) ?? 'unknown';
   if (by === 'single' || by === 'unknown') return { by, keys: [], count: by === 'single' ? 1 : undefined, after };
   const [, keys, count] = /^(?:(.*), )?(\d+)$/s.exec(list) ?? [];
@@ -70,9 +61,10 @@ function readExchange(text: string, operator: RawOperator): Exchange {
     kind: 'exchange',
     ...partitioning,
     asker,
+    advisoryBytes: Number(/REBALANCE\w+, (\d+)/.exec(after)?.[1]) || undefined,
     dataBytes: totalOf(operator, 'data size'),
     writtenBytes: totalOf(operator, 'shuffle bytes written'),
-    writtenRows: totalOf(operator, 'shuffle records written'),
+    writtenRows: totalOf(operator, 'shuffle records written', 'number of output rows'),
     maxReadBytes: knownSum(maxOf(operator, 'local bytes read'), maxOf(operator, 'remote bytes read')),
     writerStages: stagesNamedIn(operator, /^(data size|shuffle bytes written)$/),
     readerStages: stagesNamedIn(operator, /bytes read$|^fetch wait time$/),
@@ -108,7 +100,8 @@ function readJoin(text: string, { name }: RawOperator): Join | undefined {
 }
 
 function readAggregate(text: string, _: RawOperator, outputs: AggregateOutputs): Aggregate | undefined {
-  const [, keys, functions] = /\(keys?=\[(.*?)\], functions=\[(.*)\]/s.exec(text) ?? [];
+  const [, keys, functions] =
+    /\(keys?=\[(.*?)\], functions=\[(.*)\]/s.exec(text.length < MAX_TEXT_CHARS ? text : `${text}, …]`) ?? [];
   if (keys === undefined || functions === undefined) return undefined;
   const items = splitList(functions.replace(/\], output=\[.*/s, ''));
   const calls = items.flatMap((item) => callOf(item) ?? []);
@@ -183,23 +176,6 @@ const readSort = (text: string): Operator => ({
   keys: keysOf(listIn(text).replace(/ (?:ASC|DESC) NULLS (?:FIRST|LAST)/g, '')),
 });
 
-function readWrite(text: string, operator: RawOperator): Write {
-  const [, path, columns = '', format] =
-    /InsertIntoHadoopFsRelationCommand (.+?), (?:.*?, )?(?:true|false), (?:\[(.*?#\d+L?)\], )?(?:\d+ buckets.*?, )?(Parquet|ORC|CSV|JSON|Text|Avro|XML)\b/s.exec(
-      text,
-    ) ?? [];
-  return {
-    kind: 'write',
-    path,
-    format,
-    partitionColumns: keysOf(columns).flatMap((key) => key.column ?? []),
-    files: totalOf(operator, 'number of written files'),
-    bytes: totalOf(operator, 'written output', 'bytes of written output'),
-    directories: totalOf(operator, 'number of dynamic part'),
-    commitMs: totalOf(operator, 'job commit time'),
-  };
-}
-
 function readPython(text: string, operator: RawOperator): Python {
   const list = /^\w+ \[(.*)\], \[pythonUDF/s.exec(text)?.[1] ?? '';
   const calls = projectedItems(list).flatMap((item) => {
@@ -248,8 +224,12 @@ function readPairs(text: string): Operator {
 type Reader = (text: string, operator: RawOperator, outputs: AggregateOutputs) => Operator | undefined;
 
 const READERS: [name: RegExp, read: Reader][] = [
-  [/^Exchange$/, readExchange],
-  [/^BroadcastExchange$/, readBroadcast],
+  [/^(Columnar)?BroadcastExchange$/, readBroadcast],
+  // Databricks sends a broadcast through a shuffle.
+  [
+    /^(Columnar)?Exchange$/,
+    (text, operator) => (text.includes('EXECUTOR_BROADCAST') ? readBroadcast : readExchange)(text, operator),
+  ],
   [/^(Subquery\w*|ReusedSubquery)$/, () => ({ kind: 'boundary' })],
   [/^(SortMergeJoin|ShuffledHashJoin|BroadcastHashJoin)\b/, readJoin],
   [/^(BroadcastNestedLoopJoin|CartesianProduct)$/, readPairs],
@@ -257,7 +237,7 @@ const READERS: [name: RegExp, read: Reader][] = [
   [/^Generate$/, readGenerate],
   [/^(Hash|ObjectHash|Sort)Aggregate$/, readAggregate],
   [/^(FlatMapGroupsIn(Pandas|Arrow)|AggregateInPandas|ArrowAggregatePython)$/, readGroups],
-  [/^Window$/, readWindow],
+  [/^(Window|RunningWindowFunction)$/, (text) => readWindow(text.replace(/\], (true|false)$/, ']'))],
   [/^Filter$/, readWholeFilter],
   [/^Project$/, readProject],
   [/^Sort$/, readSort],
@@ -269,10 +249,8 @@ const READERS: [name: RegExp, read: Reader][] = [
       splitPartitions: totalOf(operator, 'number of skewed partitions') ?? Number(text.includes('skewed')),
     }),
   ],
-  [
-    /^(AppendData|Overwrite(ByExpression|PartitionsDynamic)|ReplaceData|WriteDelta)$/,
-    (text) => ({ kind: 'other', icebergTable: /Iceberg\w*Write\(table=([^,)]+)/.exec(text)?.[1] }),
-  ],
+  [/^(AppendData|Overwrite(ByExpression|PartitionsDynamic)|ReplaceData|WriteDelta)$/, readTableWriter],
+  [/^Execute (MergeInto|Update|Delete)Command/, readRowChange],
   [/^(Scan |BatchScan|MicroBatchScan|InMemoryTableScan|LocalTableScan|Range$)/, readScan],
 ];
 

@@ -23,6 +23,8 @@ export interface RawNode extends RawOperator {
   childIds: number[];
   /** The WholeStageCodegen that it is part of. */
   codegen?: RawOperator;
+  /** Set where another engine ran it: that engine's name for it, and its own time. */
+  native?: { name: string; ownMs?: number };
 }
 
 /** The total of the first of these metrics that the operator has. */

@@ -10,6 +10,8 @@ function fieldOf(text: string, name: string): string | undefined {
 }
 
 function bucketingOf(text: string): Scan['bucketing'] {
+  // Iceberg groups its files by a table's partitions only for an operator that then needs no shuffle.
+  if (/groupedBy=\w*_bucket/.test(text)) return { state: 'used' };
   const count = Number(/out of (\d+)/.exec(fieldOf(text, 'SelectedBucketsCount') ?? '')?.[1]) || undefined;
   const state = fieldOf(text, 'Bucketed');
   if (!state?.startsWith('false')) return state || count ? { state: 'used', count } : undefined;
@@ -24,6 +26,9 @@ function pathOf(location: string): string | undefined {
 }
 
 export const firstPathOf = (location = ''): string | undefined => /\[([^,\]]+?)(?<!\.\.\.)[,\]]/.exec(location)?.[1];
+
+/** A scan of a table with deletion vectors adds these. */
+const OF_THE_FILE = /^(file_(path|name|size|block_start|block_length|modification_time)|_tmp_metadata_row_index)$/;
 
 /** The columns that are not in the files come from the directories' names. */
 function partitionColumnsOf(columns: string[], schema: string | undefined): string[] {
@@ -50,7 +55,8 @@ function sourceOf(text: string, operator: RawOperator, location: string | undefi
   if (/JDBCRelation|JDBCScan/.test(text)) return 'jdbc';
   if (/Kafka(Relation|Scan|V2|Source)/.test(text)) return 'kafka';
   if (/Delta|Tahoe/.test(location?.split('[')[0] ?? '')) return 'delta';
-  if (operator.metrics.has('number of result data files') || /\[filters=.*groupedBy=/s.test(text)) return 'iceberg';
+  if (operator.metrics.has('number of result data files') || /\bIceberg\w*Scan\(|\[filters=.*groupedBy=/s.test(text))
+    return 'iceberg';
   if (location !== undefined) return 'file';
   return /^(Range|LocalTableScan|Scan ExistingRDD)/.test(operator.name) ? 'code' : 'other';
 }
@@ -100,10 +106,12 @@ export function readScan(text: string, operator: RawOperator): Scan {
     firstPath: firstPathOf(location),
     ...output,
     ...schemaOf(schema),
-    partitionColumns: partitionColumnsOf(output.columns, schema),
+    partitionColumns: partitionColumnsOf(output.columns, schema).filter((name) => !OF_THE_FILE.test(name)),
     filtersPartitions: partitionFilters !== '',
     pruned: prunedBy(partitionFilters),
     files: totalOf(operator, 'number of files read', 'number of files', 'number of result data files'),
+    isTarget: location?.startsWith('TahoeBatchFileIndex') || undefined,
+    deleteFiles: totalOf(operator, 'number of result delete files'),
     bytes: totalOf(operator, 'size of files read', 'total data file size (bytes)'),
     directories:
       totalOf(operator, 'number of partitions read') ?? (Number(fieldOf(text, 'PartitionCount')) || undefined),

@@ -13,7 +13,8 @@ export function shufflesIn(planText: string): TableShuffle[] {
     const columns = /^Output \[\d+\]: \[(.*)\]$/.exec(line)?.[1];
     const table =
       /^Location: \w+(?:\(\d+ paths\))? ?\[(.*)\]$/.exec(line)?.[1] ??
-      /^([\w.]+) (?:\(branch=.*)?\[filters=/.exec(line)?.[1];
+      /^([\w.]+) (?:\(branch=.*)?\[filters=/.exec(line)?.[1] ??
+      /^IcebergScan\(table=([\w.]+),/.exec(line)?.[1];
     const keys = /^Arguments: hashpartitioning\((.*), \d+\)/.exec(line)?.[1];
     if (columns !== undefined) output = listItems(columns);
     if (table !== undefined) for (const column of output) tables.set(idOf(column), table);

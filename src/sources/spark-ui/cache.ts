@@ -1,6 +1,6 @@
 // What has been asked of a Spark UI, grouped by what outdates it.
 
-import type { Executor, Job, SparkSettings } from '../../model/application.ts';
+import type { Executor, Job } from '../../model/application.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
 import type { Spread, Stage, StageRef, Task } from '../../model/stage.ts';
@@ -8,6 +8,7 @@ import { stageKey } from '../../model/stage.ts';
 import type { JobPage } from './pages/jobs.ts';
 import type { StageTables } from './pages/stage-list.ts';
 import type { SparkApi } from './rest/api.ts';
+import type { Environment } from './rest/convert.ts';
 
 export interface CachedAnswer<T> {
   value: Promise<T | undefined>;
@@ -48,7 +49,7 @@ export class ListCache {
 
 export class UiCache {
   readonly api = new Answers<SparkApi>();
-  readonly settings = new Answers<SparkSettings>();
+  readonly environment = new Answers<Environment>();
   readonly earlierQueries = new Answers<Query['earlier'], number>();
   lists = new ListCache();
   surroundings = new SurroundingsCache();

@@ -3,13 +3,14 @@
 import { breathe } from '../../lib/breathe.ts';
 import { unique } from '../../lib/stats.ts';
 import { MIB } from '../../lib/units.ts';
-import type { Application, Job, SparkSettings } from '../../model/application.ts';
+import type { Application, Job } from '../../model/application.ts';
 import { Config } from '../../model/config.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
 import { SourceError } from '../../model/source.ts';
 import type { Stage, StageRef, Task } from '../../model/stage.ts';
 import { clean, secretNamesOf } from '../clean.ts';
+import { withSlots } from '../slots.ts';
 import {
   failedQueriesUrl,
   longestStagesUrl,
@@ -31,6 +32,7 @@ import { readStageCounts, readStageRows } from './pages/stage-list.ts';
 import { readStagePage } from './pages/stage-page.ts';
 import type { TaskQuery } from './rest/api.ts';
 import { type FirstTasks, type Identity, MAX_PLAN_BYTES, SparkApi } from './rest/api.ts';
+import type { Environment } from './rest/convert.ts';
 
 /** What the reader needs from its surroundings, so that it runs in a browser and in Node alike. */
 export interface Runtime {
@@ -157,17 +159,17 @@ export class UiReader {
     return this.rest(this.cache.stage(stage).tasks, JSON.stringify(query), (api) => api.tasks(stage, query));
   }
 
-  settings(): Promise<SparkSettings | undefined> {
-    return this.rest(this.cache.settings, undefined, async (api) => {
-      const settings = await api.settings();
-      this.shared.secretNames = secretNamesOf(settings);
-      return this.cleanAtOnce({ settings }).settings;
+  environment(): Promise<Environment | undefined> {
+    return this.rest(this.cache.environment, undefined, async (api) => {
+      const environment = await api.environment();
+      this.shared.secretNames = secretNamesOf(environment.settings);
+      return this.cleanAtOnce(environment);
     });
   }
 
   /** Waits for the settings, which say what else the application calls secret. */
   private async secretNames(): Promise<string | undefined> {
-    await this.settings();
+    await this.environment();
     return this.shared.secretNames;
   }
 
@@ -199,11 +201,11 @@ export class UiReader {
   }
 
   async app(): Promise<Application> {
-    const [settings, executors] = await Promise.all([
-      this.settings(),
+    const [environment = {}, executors] = await Promise.all([
+      this.environment(),
       this.rest(this.cache.surroundings.executors, undefined, (api) => api.executors()),
     ]);
-    return { ...this.knownApp, settings, executors };
+    return { ...this.knownApp, ...environment, executors: executors && withSlots(executors, environment) };
   }
 
   async live(): Promise<boolean> {

@@ -6,6 +6,7 @@ import type { SnapshotRequest } from '../../model/live.ts';
 import type { Snapshot } from '../../model/snapshot.ts';
 import { slowestFirst, spreadOf } from '../../model/spread.ts';
 import type { Task } from '../../model/stage.ts';
+import { withSlots } from '../slots.ts';
 import type { SparkApi, TaskQuery } from './rest/api.ts';
 
 const SAMPLE = 50;
@@ -63,7 +64,7 @@ export async function takeSnapshot(
   const waiting = !running.length && succeeded < total;
   const unknownExecutor = running.some(({ executorId }) => !app.executors?.some(({ id }) => id === executorId));
   const newFailures = before !== undefined && before.stage.tasks.failed !== failed;
-  const executors = waiting || unknownExecutor || newFailures ? await api.executors() : app.executors;
+  const executors = waiting || unknownExecutor || newFailures ? withSlots(await api.executors(), app) : app.executors;
   const rivals = waiting
     ? (active ?? (await api.stages('active')))
         .filter(({ id }) => id !== stage.id)

@@ -98,7 +98,7 @@ export async function prefetchStage(reader: UiReader, ref: StageRef): Promise<vo
   const afterThose = reader.api([ref, SLOWEST]);
   await Promise.allSettled([
     slowestTasks(reader, ref),
-    reader.settings(),
+    reader.environment(),
     afterThose.then(() => Promise.all([stageFromRest(reader, ref), reader.app()])),
   ]);
 }
@@ -106,9 +106,9 @@ export async function prefetchStage(reader: UiReader, ref: StageRef): Promise<vo
 async function firstEstimate(reader: UiReader, onPage: Stage): Promise<StageEvidence | undefined> {
   // The page shows only some tasks of a larger stage, and so neither its time nor whether it has ended.
   const timed = onPage.wallMs === undefined ? stageFromRest(reader, onPage) : onPage;
-  const [tasks, settings, known] = await Promise.all([slowestTasks(reader, onPage), reader.settings(), timed]);
+  const [tasks, environment, known] = await Promise.all([slowestTasks(reader, onPage), reader.environment(), timed]);
   const stage = tasks && known?.status === 'complete' ? estimateFrom({ ...known, dag: onPage.dag }, tasks) : undefined;
-  return stage && { app: { ...reader.knownApp, settings }, stage, gaps: [NOT_YET_READ] };
+  return stage && { app: { ...reader.knownApp, ...environment }, stage, gaps: [NOT_YET_READ] };
 }
 
 async function evidenceOn(reader: UiReader, seed: Stage, clues: StageClues): Promise<StageEvidence> {

@@ -30,6 +30,8 @@ function isWholeTable({ top, scan, keys, side }: JoinSide, { node }: ShuffleJoin
   const harmless = keepsUnmatched(node.op, side) ? [] : keys.map(({ column }) => column);
   return walk(top).every((one) => {
     const { op } = one;
+    // Another engine's scan can filter by itself.
+    if (one.nativeName) return false;
     if (op.kind === 'filter') return op.onlyNotNull?.every((name) => harmless.includes(name));
     if (op.kind === 'project') return op.columns && !op.defines.length;
     return op.kind === 'scan' || keepsRows(one);

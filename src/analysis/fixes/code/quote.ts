@@ -63,3 +63,6 @@ export function scratchNames(top: PlanNode): (stem: string) => string {
   while (taken.some((name) => name.startsWith(prefix))) prefix += '_';
   return (stem) => prefix + stem;
 }
+
+/** A setting's key in SET, which takes one with a hyphen only between backticks. */
+export const sqlSetting = (key: string): string => (/^[\w.]+$/.test(key) ? key : backticked(key));

@@ -1,6 +1,6 @@
 import { MIB } from '../../../lib/units.ts';
 import type { Assignments, Fix, Snippets } from '../../../model/finding.ts';
-import { columnLiteral, literal, shellWord } from './quote.ts';
+import { columnLiteral, literal, shellWord, sqlSetting } from './quote.ts';
 
 const linesOf = (settings: Assignments, line: (key: string, value: string) => string): string[] =>
   Object.entries(settings).map(([key, value]) => line(key, String(value)));
@@ -13,7 +13,7 @@ type Setting = Required<Pick<Fix, 'settings' | 'snippets'>>;
 /** Settings that a running session accepts. */
 export function inSession(settings: Assignments): Setting {
   const calls = linesOf(settings, (key, value) => `spark.conf.set(${literal(key)}, ${literal(value)})`).join('\n');
-  const sql = linesOf(settings, (key, value) => `SET ${key} = ${value};`).join('\n');
+  const sql = linesOf(settings, (key, value) => `SET ${sqlSetting(key)} = ${value};`).join('\n');
   return { settings, snippets: { pyspark: calls, scala: calls, sql, conf: confFlags(settings) } };
 }
 

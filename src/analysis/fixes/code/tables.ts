@@ -36,5 +36,3 @@ export const copyName = (scan: Scan, suffix: string): string =>
 
 export const copyPath = (scan: Scan, suffix: string): string =>
   scan.path ? `${scan.path.replace(/\/+$/, '')}_${suffix}` : copyName(scan, suffix);
-
-export const untried = (format: string): string => `Written from ${format}’s documentation, and untried.`;

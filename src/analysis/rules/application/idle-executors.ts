@@ -1,6 +1,6 @@
 import { maxBy, sumBy } from '../../../lib/stats.ts';
 import { formatDuration, formatNumber, formatPercent, listOf, plural } from '../../../lib/units.ts';
-import { batchOf } from '../../../model/call-site.ts';
+import { isBatch } from '../../../model/call-site.ts';
 import { isAlarming, type Outcome } from '../../../model/finding.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
@@ -105,7 +105,7 @@ function tooLarge(context: ApplicationContext, account: Account, unexplained: Se
   if (!canShrink || usedMs > MOSTLY_IDLE * heldMs || stakeMs < NOTICEABLE_OUTSIDE_MS)
     return passed('The cores that were held had work, or another finding says why not.');
   // A session is sized for what its user may run next, and a stream for its peaks.
-  const isSizedForMore = isSession(context) || idle.some(({ stage }) => batchOf(stage?.description));
+  const isSizedForMore = isSession(context) || idle.some(({ stage }) => isBatch(stage?.description));
   return found({
     severity: isSizedForMore || severityInApplication(stakeMs, account.activeMs) === 'info' ? 'info' : 'warning',
     headline: `While tasks ran, they used ${formatPercent(usedMs / heldMs)} of the ${plural(held, 'core')} that were held: the cluster is too large for this work.`,

@@ -1,8 +1,8 @@
 import { coveredMs, type Span } from '../../../lib/spans.ts';
 import { groupsOf, maxBy, median, sumBy, unique } from '../../../lib/stats.ts';
 import { formatCount, formatDuration, formatPercent, listOf, plural, SECOND } from '../../../lib/units.ts';
-import { batchOf } from '../../../model/call-site.ts';
-import { stageKey } from '../../../model/stage.ts';
+import { isBatch } from '../../../model/call-site.ts';
+import { stageKey, upkeepOf } from '../../../model/stage.ts';
 import { busyMs } from '../../context/cores.ts';
 import { repeatKey } from '../../context/families.ts';
 import { noEstimate, shareOf } from '../../estimates/stage-saving.ts';
@@ -26,7 +26,7 @@ export const manySmallJobs: Rule<'application'> = {
     meaning: 'A loop on the driver runs hundreds of short jobs from one call site.',
     fires:
       '100 jobs or more, each under 2 s, from call sites that ran 20 or more. At stake is their time and the gaps between them, less what their tasks would take on all the cores.',
-    quiet: 'They are a stream’s micro-batches.',
+    quiet: 'They are a stream’s batches, or Delta’s work on its own log.',
     remedy:
       'One query that groups by what the loop varies, written out where the plan shows it; or several iterations at once. A library’s own loop is not yours to rewrite: ask less of it, or fit several models at once.',
   },
@@ -45,9 +45,8 @@ export const manySmallJobs: Rule<'application'> = {
     if ('kind' in account) return account;
     const short = jobs.flatMap((job) => {
       const { submittedAt: from, completedAt: to, description } = job;
-      return from !== undefined && to !== undefined && to - from < SHORT_MS && !batchOf(description)
-        ? [{ job, from, to }]
-        : [];
+      const isUsers = !isBatch(description) && !lineage.stagesOf([job]).some(upkeepOf);
+      return from !== undefined && to !== undefined && to - from < SHORT_MS && isUsers ? [{ job, from, to }] : [];
     });
     const sites = groupsOf(short, ({ job }) =>
       repeatKey(job.description ? job.name : lineage.actionOf(job), job.description),

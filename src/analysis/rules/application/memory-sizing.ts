@@ -2,7 +2,7 @@ import { maxBy, sumBy } from '../../../lib/stats.ts';
 import { formatBytes, formatPercent, GIB, MIB } from '../../../lib/units.ts';
 import type { Diagnosis, Outcome } from '../../../model/finding.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
-import { heapOf, lessHeap, lessOverhead, moreHeap, moreOverhead, overheadOf } from '../../fixes/memory.ts';
+import { heapIgnored, heapOf, lessHeap, lessOverhead, moreHeap, moreOverhead, overheadOf } from '../../fixes/memory.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 
 const CLOSE = 0.9;
@@ -45,6 +45,8 @@ export const memorySizing: Rule<'application'> = {
       ({ id, taskMs = 0, slots }) => (id === 'driver' ? allMs : taskMs) / slots >= ENOUGH_SAMPLES * config.heartbeatMs,
     );
     if (!peakBytes || !app.settings || !isSampled) return cannotTell('Spark sampled too few peaks of memory.', true);
+    const ignored = heapIgnored(context);
+    if (ignored) return cannotTell(ignored, true);
     const heap = heapOf(config);
     const risk = noEstimate('The fix keeps the job from failing when its data grows.');
 

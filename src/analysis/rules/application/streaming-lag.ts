@@ -1,12 +1,15 @@
 import { sumBy } from '../../../lib/stats.ts';
-import { formatDuration, SECOND } from '../../../lib/units.ts';
-import { batchOf } from '../../../model/call-site.ts';
+import { formatCount, formatDuration, SECOND } from '../../../lib/units.ts';
+import { batchOf, dueAtOf } from '../../../model/call-site.ts';
 import type { Outcome } from '../../../model/finding.ts';
 import { stageKey } from '../../../model/stage.ts';
+import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
-import { LAG_FIXES } from '../../fixes/stream.ts';
+import { DSTREAM_FIXES, LAG_FIXES } from '../../fixes/stream.ts';
 import { trendOf } from '../../time/batch-trend.ts';
 import { type Stream, streamsIn } from '../../time/batches.ts';
+import type { DueBatch } from '../../time/dstream.ts';
+import { dueBatchesIn, intervalOf, typicalOf } from '../../time/dstream.ts';
 import type { ApplicationContext } from '../../time/wider-contexts.ts';
 import { cannotTell, found, notApplicable, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
@@ -54,6 +57,41 @@ function judgeStream({ id, name, batches }: Stream, { stages, account }: Applica
   });
 }
 
+const FEWEST_BATCHES = 6;
+/** A delay that falls by less than this, from one third of the batches to the next, is not being made up. */
+const SHRINKS = 0.9;
+
+function judgeDStream(batches: DueBatch[], { stages, account }: ApplicationContext): Outcome {
+  if (batches.length < FEWEST_BATCHES) return passed('The DStream has run too few batches to show a delay that lasts.');
+  const [intervalMs, third] = [intervalOf(batches), Math.floor(batches.length / 3)];
+  const [middle, latest] = [batches.slice(-2 * third, -third), batches.slice(-third)];
+  const [first, last] = [batches[0], batches.at(-1)] as [DueBatch, DueBatch];
+  const late = batches.slice(batches.findLastIndex(({ delayMs }) => delayMs <= intervalMs) + 1);
+  if (late.length < FEWEST_BATCHES / 2 || last.delayMs < Math.max(2 * intervalMs, NOTICEABLE_MS))
+    return passed(`The DStream keeps up with its interval of ${formatDuration(intervalMs)}.`);
+  if (
+    typicalOf(latest, 'delayMs') < SHRINKS * typicalOf(middle, 'delayMs') ||
+    (typicalOf(latest, 'ms') < SHRINKS * intervalMs && last.delayMs < (latest[0]?.delayMs ?? 0))
+  )
+    return passed(`The DStream is catching up: it is ${formatDuration(last.delayMs)} late, and that is shrinking.`);
+  const stakeMs = sumBy(late, ({ ms }) => ms);
+  const dueAts = new Set(late.map(({ dueAt }) => dueAt));
+  return found({
+    severity: severityOf(stakeMs, account?.activeMs ?? stakeMs, true),
+    headline: `The DStream is falling behind: a batch is due every ${formatDuration(intervalMs)} and takes ${formatDuration(typicalOf(latest, 'ms'))}, so the last began ${formatDuration(last.delayMs)} late.`,
+    isFirm: true,
+    stakeMs,
+    overdue: true,
+    saving: noEstimate('The fix is meant to let the stream keep up.'),
+    evidence: [
+      `The first of its ${formatCount(batches.length)} batches began ${formatDuration(Math.max(0, first.delayMs))} late. Batches that wait are held in memory, or at the source.`,
+    ],
+    fixes: DSTREAM_FIXES,
+    covers: stages.filter(({ description }) => dueAts.has(dueAtOf(description) ?? 0)).map(stageKey),
+    during: late.map(({ dueAt, delayMs, ms }) => [dueAt + delayMs, dueAt + delayMs + ms]),
+  });
+}
+
 export const streamingLag: Rule<'application'> = {
   id: 'streaming-lag',
   subject: 'application',
@@ -62,7 +100,7 @@ export const streamingLag: Rule<'application'> = {
     meaning:
       'A stream’s batches take longer than their trigger, or keep growing. There is one finding for each stream.',
     fires:
-      'The last three batches or more ran with no pause, and they grew by 30% and 1.5 s, or outlast the interval on which earlier ones started. Spark does not record the trigger, so steady batches of 2 s or more with no pause are only a note.',
+      'The last three batches or more ran with no pause, and they grew by 30% and 1.5 s, or outlast the interval on which earlier ones started. Spark does not record the trigger, so steady batches of 2 s or more with no pause are only a note. A DStream is behind when its last batch began two intervals and 5 s late, and that delay is not shrinking.',
     quiet: 'It rests between batches, or is catching up with batches that shrink.',
     remedy: 'Cheaper rows or more cores, and a cap on a batch’s size meanwhile.',
   },
@@ -70,7 +108,11 @@ export const streamingLag: Rule<'application'> = {
   needs: { scope: 'application' },
   evaluate(context) {
     if (!context.jobs) return cannotTell('The jobs could not be listed.', true);
-    const streams = streamsIn(context);
-    return streams.length ? streams.map((stream) => judgeStream(stream, context)) : notApplicable('No stream has run.');
+    const due = dueBatchesIn(context.jobs);
+    const outcomes = [
+      ...streamsIn(context).map((stream) => judgeStream(stream, context)),
+      ...(due.length ? [judgeDStream(due, context)] : []),
+    ];
+    return outcomes.length ? outcomes : notApplicable('No stream has run.');
   },
 };

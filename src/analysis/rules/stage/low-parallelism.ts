@@ -3,6 +3,7 @@ import { isReaderCall } from '../../../model/call-site.ts';
 import type { Outcome } from '../../../model/finding.ts';
 import { WARM_UP_MS } from '../../../model/thresholds.ts';
 import { slotsEach } from '../../context/cores.ts';
+import { readsShuffle } from '../../context/fragment.ts';
 import { describeOrigin } from '../../context/origin.ts';
 import type { StageContext } from '../../context/stage-context.ts';
 import { waitOf, waitsForAnotherSystem } from '../../context/waiting.ts';
@@ -70,7 +71,7 @@ export const lowParallelism: Rule<'stage'> = {
     fires:
       'The tasks fill at most three quarters of the cores that the application had at the time. At stake is the idle cores’ share of a typical task’s time, and at least three quarters of it for a single task; time spent waiting for a core does not count. Under dynamic allocation, also when tasks of 5 min or more all ran at once, on half the cores allowed or fewer.',
     quiet:
-      'A retried stage, which reruns only the lost partitions, and `show` or `take`, which read one partition on purpose. A read of under 4 MiB that ran for seconds beside other jobs. Tasks that wait for a database or a service, which is `waiting-tasks`: unless one connection reads a whole table, or nothing shows what a wait of under a minute was for.',
+      'A retried stage, which reruns only the lost partitions, and `show`, `take` or a `LIMIT`, which read one partition on purpose. A read of under 4 MiB that ran for seconds beside other jobs. Tasks that wait for a database or a service, which is `waiting-tasks`: unless one connection reads a whole table, or nothing shows what a wait of under a minute was for.',
     remedy: 'More partitions, by changing what set their number. A bigger cluster changes nothing.',
   },
   explains: ['large-partitions', 'spill', 'waiting-tasks'],
@@ -80,12 +81,13 @@ export const lowParallelism: Rule<'stage'> = {
     if (stage.attempt > 0) return notApplicable('A retried stage runs only the partitions that were lost.');
     if (
       (PEEK.test(stage.name) ||
+        context.fragment?.nodes.some(({ name }) => name === 'CollectLimit') ||
         (isReaderCall(stage.name) &&
           (stage.totals.inputRecords ?? 0) <= 1 &&
           !stage.totals.outputBytes &&
-          context.origin === 'files')) &&
+          (context.origin === 'files' || context.origin === 'rdd-source'))) &&
       !stage.totals.shuffleWriteBytes &&
-      !stage.totals.shuffleReadBytes
+      !readsShuffle(context)
     )
       return notApplicable('This action reads only as many partitions as it needs.');
     if (waitsForAnotherSystem(context)) return WAITS;

@@ -33,7 +33,7 @@ export const schemaInference: Rule<'stage'> = {
     'gc-pressure',
     'waiting-tasks',
   ],
-  evaluate({ app, stage, query, later, wallMs, gaps = [] }) {
+  evaluate({ config, app, stage, query, later, wallMs, gaps = [] }) {
     if (query || !mayInferSchema(stage)) return notApplicable('This is not a reader’s own stage.');
     if (wallMs !== undefined && wallMs < ALWAYS_SHORT_MS)
       return slight(`It took only ${formatDuration(wallMs)}.`, wallMs);
@@ -64,6 +64,7 @@ export const schemaInference: Rule<'stage'> = {
       fixes: schemaFixes(
         same,
         Boolean(later?.all && later.queries.every(({ plan }) => plan)) && same.length === scans.length,
+        config,
       ),
     });
   },

@@ -16,7 +16,7 @@ export const smallFilesRead: Rule<'stage'> = {
   docs: {
     meaning: 'A scan opens many files that are far under the right size.',
     fires:
-      'At least 100 files, under the "too small" limit ({tinyBytes}) on average. At stake is 10 ms for each local file, or 40 ms for a remote one, divided by the cores.',
+      'At least 100 files, under the "too small" limit ({tinyBytes}) on average; Iceberg’s delete files count too. At stake is 10 ms for each local file, or 40 ms for a remote one, divided by the cores.',
     quiet: 'The files are few, or the stage spends its time on other work.',
     remedy: 'Compact the table once. Iceberg and Delta tables get their own command.',
   },
@@ -28,14 +28,15 @@ export const smallFilesRead: Rule<'stage'> = {
       .filter(({ op }) => ['file', 'delta', 'iceberg'].includes(op.source))
       .sort((a, b) => (b.op.files ?? 0) - (a.op.files ?? 0));
     if (!scan) return notApplicable('This stage reads no files.');
-    const { files, path } = scan.op;
+    const { files, deleteFiles = 0, path } = scan.op;
     const bytes = scan.op.bytes ?? (context.volume.taskBytes ? context.stage.totals.inputBytes : undefined);
     if (files === undefined || bytes === undefined)
       return cannotTell('The plan does not give the number and size of the files.', true);
     const average = bytes / Math.max(1, files);
-    const read = `${plural(files, 'file')} of ${formatBytes(average)} on average`;
-    if (files < MANY_FILES || average >= context.limits.tinyBytes) return passed(`It read ${read}.`);
-    const stakeMs = fileCostMs(files, OPEN_MS, path, plan);
+    const read = `${plural(files, 'file')} of ${formatBytes(average)} on average${deleteFiles ? ` and ${plural(deleteFiles, 'delete file')}` : ''}`;
+    const small = deleteFiles + (average < context.limits.tinyBytes ? files : 0);
+    if (small < MANY_FILES) return passed(`It read ${read}.`);
+    const stakeMs = fileCostMs(small, OPEN_MS, path, plan);
     return found({
       severity: severityOf(stakeMs, plan.wallMs),
       headline: `${tableName(scan.op) ?? 'The table'} is ${read}, ${formatBytes(bytes)} in all: opening them took an estimated ${formatDuration(stakeMs)} of the stage’s ${formatDuration(plan.wallMs)}.`,

@@ -1,19 +1,25 @@
 import { sum } from '../../../lib/stats.ts';
-import { clip, formatCount, plural } from '../../../lib/units.ts';
+import { formatCount, plural } from '../../../lib/units.ts';
 import { isAborted } from '../../../model/ending.ts';
 import type { Stage } from '../../../model/stage.ts';
 import { aroundEstimate, noEstimate } from '../../estimates/stage-saving.ts';
-import { type Failure, fixesFor, identify } from '../../failures/catalogue.ts';
+import { type Failure, fixesFor, identify, nameOf, quoted } from '../../failures/catalogue.ts';
+import { LOST } from '../../failures/cluster.ts';
+import { UNKNOWN } from '../../failures/data.ts';
 import {
   commonest,
   describeFailure,
   describeFailures,
   type FailureGroup,
   groupFailures,
+  reportedAs,
 } from '../../failures/groups.ts';
+import { KILLED, STOPPED } from '../../failures/memory.ts';
 import { oversized } from '../../failures/oversized.ts';
 import { whereTheyFailed } from '../../failures/places.ts';
-import { rootCause } from '../../failures/trace.ts';
+import { removalBehind } from '../../failures/removal.ts';
+import { shapeOf } from '../../failures/shape.ts';
+import { USERS_CLASS } from '../../failures/unlisted.ts';
 import { cannotTell, found, notApplicable, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 
@@ -23,8 +29,11 @@ const MOST_SHOWN = 4;
 function ending(reason: string, groups: FailureGroup[]): Failure {
   // From Spark 4.0 the reason may be just the task's outermost message, without its causes.
   const last = groups.find(({ error }) => error.includes(reason.trim())) ?? identify(reason);
-  const earlier = groups.find(({ kind }) => kind.fromSize && !kind.wraps);
-  return last.kind.wraps && last.kind.fromSize && earlier ? earlier : last;
+  const saysLittle = ({ kind }: Failure): boolean => [LOST, KILLED, STOPPED].includes(kind);
+  const earlier =
+    groups.find((one) => one.kind.fromSize && !saysLittle(one)) ??
+    groups.find(({ kind }) => kind.fromSize && !kind.wraps);
+  return saysLittle(last) && earlier && (last.kind.wraps || !saysLittle(earlier)) ? earlier : last;
 }
 
 function retries({ failureReason = '', status }: Stage, groups: FailureGroup[]): string[] {
@@ -42,7 +51,7 @@ export const taskFailures: Rule<'stage'> = {
   title: 'Task failures',
   docs: {
     meaning:
-      'Failed attempts, grouped by error and named from the catalogue of failures. Of more than 60, a sample is read from all along the stage. A host or an executor is named when chance would put that many failures in one place less than once in 100.',
+      'Failed attempts, grouped by error and named from the catalogue of failures, by Spark’s error class, or by where the trace stands. For an error that is not in the catalogue, the failures’ shape points at the data, the code, a host or something unreliable. Of more than 60, a sample is read from all along the stage. A host or an executor is named when chance would put that many failures in one place less than once in 100.',
     fires:
       'Any attempt failed: a warning, since a few more abort the job. It is critical when the stage failed. At stake is the time the failed attempts took, or the whole stage when it failed. Where a later attempt of the stage succeeded, it is the time that Spark took to recompute what was lost.',
     quiet:
@@ -50,6 +59,7 @@ export const taskFailures: Rule<'stage'> = {
     remedy:
       'Each kind of failure has its own. Where only large partitions ran out of memory, the fix for skew comes first.',
   },
+  evenInUpkeep: true,
   evaluate(context) {
     const { stage, cores, wallMs = 0 } = context;
     const { tasks, failures = [], failureReason } = stage;
@@ -67,25 +77,23 @@ export const taskFailures: Rule<'stage'> = {
     const ended = aborted && failureReason ? ending(failureReason, groups) : undefined;
     const lead = ended ?? commonest(groups);
     const own = groups.filter(({ kind }) => kind === lead?.kind);
-    const size =
-      lead &&
-      oversized(
-        lead,
-        own.flatMap((group) => group.tasks),
-        context,
-      );
+    const alike = own.flatMap((group) => group.tasks);
+    const size = lead && oversized(lead, alike, context);
+    const removal = lead && removalBehind(lead, alike, context);
+    // A kind that is known by its words has said more than a shape could.
+    const shape =
+      lead?.error && !lead.kind.words.length && lead.kind !== USERS_CLASS
+        ? shapeOf(own[0]?.tasks ?? [], context)
+        : undefined;
+    const name = lead && (shape && lead.kind === UNKNOWN ? shape.name : nameOf(lead));
     const lostMs = failures.length
       ? (sum(failures.map(({ durationMs = 0 }) => durationMs)) / failures.length) * tasks.failed
       : 0;
     const stakeMs = aborted ? wallMs : Math.min(wallMs, lostMs / Math.min(cores ?? 1, tasks.failed));
     const isSample = failures.length > 0 && failures.length < tasks.failed;
     const hedges = ended ? [] : [isSample && 'in a sample', own.length < groups.length && 'most often'];
-    const why = lead ? `: ${[...hedges.filter(Boolean), lead.kind.name].join(', ')}` : '';
-    // A kind with no remedy of its own says little, and the error says the rest.
-    const said =
-      lead && !lead.kind.words.length && lead.error
-        ? ` The error: ${clip(rootCause(lead.error), 200).replace(/[^.…]$/, '$&.')}`
-        : '';
+    const why = name ? `: ${[...hedges.filter(Boolean), name].join(', ')}` : '';
+    const said = (lead ? quoted(lead) : '') + (removal ? ` Before that, ${removal.cause.kind.name}.` : '');
     const attempts = plural(tasks.failed, 'failed attempt');
     const what = aborted
       ? `Stage ${stage.id} failed${tasks.failed ? ` after ${attempts}` : ''}`
@@ -93,7 +101,9 @@ export const taskFailures: Rule<'stage'> = {
     const shown = [...new Set([...own, ...groups])].slice(0, MOST_SHOWN);
     const fixes = [
       ...(size?.fixes ?? []),
-      ...[...(lead ? [lead] : []), ...shown].flatMap((one) => fixesFor(one, context)),
+      ...(shape && lead?.kind === UNKNOWN ? [shape.fix] : []),
+      ...[removal?.cause ?? [], lead ?? [], shown].flat().flatMap((one) => fixesFor(one, context)),
+      ...(shape ? [shape.fix] : []),
     ];
     return found({
       severity: aborted ? 'critical' : severityOf(stakeMs, wallMs, true),
@@ -112,10 +122,13 @@ export const taskFailures: Rule<'stage'> = {
           : []),
         ...(ended && !own.length ? [describeFailure(ended)] : []),
         ...shown.map(describeFailures),
-        ...(lead ? [lead.kind.meaning] : []),
+        ...(lead ? reportedAs(lead) : []),
+        ...(lead && !(shape && lead.kind === UNKNOWN) ? [lead.kind.meaning] : []),
+        ...(removal ? [removal.evidence, removal.cause.kind.meaning] : []),
+        ...(shape ? [shape.evidence] : []),
         ...(size?.evidence ?? []),
         ...retries(stage, groups),
-        ...(size?.headline ? [] : whereTheyFailed(groups, context)),
+        ...(size?.headline ? [] : whereTheyFailed(groups, context).filter((line) => line !== shape?.evidence)),
       ],
       fixes: fixes.filter(({ id }, at) => fixes.findIndex((fix) => fix.id === id) === at),
       diagnostics: size?.diagnostics,

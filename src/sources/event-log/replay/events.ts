@@ -1,4 +1,4 @@
-// The events that the rules need, Spark 2.3 to 4.1, but for a task's own. Only what identifies a thing is required.
+// The events that the rules need, Spark 2.3 to 4.3, but for a task's own. Only what identifies a thing is required.
 import * as z from 'zod/mini';
 
 const number = z.optional(z.number());
@@ -18,15 +18,26 @@ export const ApplicationEnd = z.object({ Timestamp: z.number(), ExitCode: z.opti
 export const ExecutorChange = z.object({
   Timestamp: number,
   'Executor ID': z.string(),
-  'Executor Info': z.optional(z.object({ Host: text, 'Total Cores': number, 'Resource Profile Id': number })),
+  'Removed Reason': text,
+  'Executor Info': z.optional(
+    z.object({
+      Host: text,
+      'Total Cores': number,
+      'Resource Profile Id': number,
+      Resources: z.optional(z.record(z.string(), z.object({ addresses: z.array(z.unknown()) }))),
+    }),
+  ),
 });
 export const BlockManagerAdded = z.object({
   Timestamp: number,
   'Block Manager ID': z.object({ 'Executor ID': z.string(), Host: text }),
+  'Maximum Onheap Memory': number,
 });
+const Requests = z.optional(z.record(z.string(), z.object({ Amount: z.number() })));
 export const ResourceProfile = z.object({
   'Resource Profile Id': z.number(),
-  'Task Resource Requests': z.optional(z.object({ cpus: z.optional(z.object({ Amount: number })) })),
+  'Executor Resource Requests': Requests,
+  'Task Resource Requests': Requests,
 });
 
 export const Peaks = z.object({
@@ -62,6 +73,7 @@ const StageInfo = z.object({
   'Submission Time': number,
   'Completion Time': number,
   'Failure Reason': text,
+  'Resource Profile Id': number,
 });
 export type StageInfo = z.infer<typeof StageInfo>;
 

@@ -2,11 +2,11 @@ import type { Executor } from '../../../model/application.ts';
 import type { Peaks } from './events.ts';
 import type { TaskEnd } from './task-events.ts';
 
-interface Tally {
+type Known = Pick<Executor, 'host' | 'resources' | 'profile' | 'managedHeapBytes'>;
+
+interface Tally extends Known {
   id: string;
-  host: string;
-  cores: number;
-  profile?: number;
+  removeReason?: string;
   addedAt?: number;
   removedAt?: number;
   failedTasks: number;
@@ -22,19 +22,19 @@ interface Tally {
 const higher = (known: number, seen: unknown): number => (typeof seen === 'number' && seen > known ? seen : known);
 
 export class Executors {
-  /** The cores that one task takes, by resource profile. */
-  readonly taskCpus = new Map<number | undefined, number | undefined>();
   private readonly byId = new Map<string, Tally>();
 
   /** The driver has no event of its own, unless it runs tasks; its block manager has. */
-  add(id: string, at: number | undefined, known: Partial<Pick<Tally, 'host' | 'cores' | 'profile'>>): void {
-    const blank = { id, host: '?', cores: 0, failedTasks: 0, taskMs: 0, gcMs: 0, heap: 0, jvm: 0, python: 0, other: 0 };
+  add(id: string, at: number | undefined, known: Partial<Known>): void {
+    const blank = { id, host: '?', failedTasks: 0, taskMs: 0, gcMs: 0, heap: 0, jvm: 0, python: 0, other: 0 };
     this.byId.set(id, { ...blank, addedAt: at, ...this.byId.get(id), ...known });
   }
 
-  remove(id: string, at: number | undefined): void {
+  remove(id: string, at: number | undefined, reason: string | undefined): void {
     const executor = this.byId.get(id);
-    if (executor) executor.removedAt ??= at;
+    if (!executor) return;
+    executor.removedAt ??= at;
+    executor.removeReason ??= reason;
   }
 
   peak(id: string, peaks: Peaks | undefined): void {
@@ -57,14 +57,13 @@ export class Executors {
     this.peak(task.executorId, peaks);
   }
 
-  /** `cpus` is `spark.task.cpus`. */
-  result(cpus: number): Executor[] {
-    return [...this.byId.values()].map(({ cores, profile, taskMs, gcMs, heap, jvm, python, other, ...executor }) => ({
+  result(): Executor[] {
+    return [...this.byId.values()].map(({ taskMs, gcMs, heap, jvm, python, other, ...executor }) => ({
       ...executor,
-      slots: Math.floor(cores / (this.taskCpus.get(profile) || cpus)) || cores,
+      slots: executor.resources?.cpus ?? 0,
       activeTasks: 0,
-      taskMs: cores ? taskMs : undefined,
-      gcMs: cores ? gcMs : undefined,
+      taskMs: executor.resources?.cpus ? taskMs : undefined,
+      gcMs: executor.resources?.cpus ? gcMs : undefined,
       // A peak that was never sampled is 0.
       peakHeapBytes: heap || undefined,
       peakProcessBytes: jvm + python + other || undefined,

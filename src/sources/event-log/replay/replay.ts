@@ -1,11 +1,12 @@
 // Follows a log's events as Spark's own UI does, so that both give the same model.
 
 import type * as z from 'zod/mini';
+import { mapValues } from '../../../lib/stats.ts';
 import type { Application, Job } from '../../../model/application.ts';
-import { Config } from '../../../model/config.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
 import { ran, type StageRef, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
+import { withSlots } from '../../slots.ts';
 import type { EventLog, LoggedQuery } from '../event-log.ts';
 import { FileFault } from '../file.ts';
 import { accumulate } from './accumulate.ts';
@@ -83,21 +84,32 @@ export class Replay {
         this.app.endedAt = event.Timestamp;
         this.app.exitCode = event.ExitCode ?? undefined;
       }),
-      SparkListenerResourceProfileAdded: on(events.ResourceProfile, (event) =>
-        this.executors.taskCpus.set(event['Resource Profile Id'], event['Task Resource Requests']?.cpus?.Amount),
-      ),
+      SparkListenerResourceProfileAdded: on(events.ResourceProfile, (event) => {
+        const profile = {
+          id: event['Resource Profile Id'],
+          executor: mapValues(event['Executor Resource Requests'], ({ Amount }) => Amount),
+          task: mapValues(event['Task Resource Requests'], ({ Amount }) => Amount),
+        };
+        this.app.profiles = [...(this.app.profiles ?? []), profile];
+      }),
       SparkListenerExecutorAdded: on(events.ExecutorChange, ({ 'Executor ID': id, 'Executor Info': info, Timestamp }) =>
         this.executors.add(id, Timestamp, {
           host: info?.Host ?? '?',
-          cores: info?.['Total Cores'] ?? 0,
+          resources: {
+            ...mapValues(info?.Resources, ({ addresses }) => addresses.length),
+            cpus: info?.['Total Cores'] ?? 0,
+          },
           profile: info?.['Resource Profile Id'],
         }),
       ),
-      SparkListenerBlockManagerAdded: on(events.BlockManagerAdded, ({ 'Block Manager ID': manager, Timestamp }) =>
-        this.executors.add(manager['Executor ID'], Timestamp, { host: manager.Host ?? '?' }),
+      SparkListenerBlockManagerAdded: on(events.BlockManagerAdded, ({ 'Block Manager ID': manager, ...event }) =>
+        this.executors.add(manager['Executor ID'], event.Timestamp, {
+          host: manager.Host ?? '?',
+          managedHeapBytes: event['Maximum Onheap Memory'],
+        }),
       ),
       SparkListenerExecutorRemoved: on(events.ExecutorChange, (event) =>
-        this.executors.remove(event['Executor ID'], event.Timestamp),
+        this.executors.remove(event['Executor ID'], event.Timestamp, event['Removed Reason'] ?? undefined),
       ),
       SparkListenerStageExecutorMetrics: on(events.ExecutorPeaks, (event) =>
         this.executors.peak(event['Executor ID'], event['Executor Metrics']),
@@ -262,7 +274,7 @@ export class Replay {
     for (const { latest, query } of this.ties.values())
       for (const [id, more] of latest?.accumulated ?? []) if (query && !query.gap) accumulate(query.metrics, id, more);
     return {
-      app: { ...app, executors: this.executors.result(new Config(app).taskCpus) },
+      app: { ...app, executors: withSlots(this.executors.result(), app) },
       jobs: [...this.jobs.values()],
       stages: [...this.stages.values()].map((tally) => tally.result()),
       queries: [...this.queries.byId.values()],

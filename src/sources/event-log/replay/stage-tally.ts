@@ -1,6 +1,6 @@
 // One attempt of a stage, as its events arrive. It keeps summaries and outliers, not tasks.
 
-import { libraryOf } from '../../../model/call-site.ts';
+import { libraryOf, upkeepIn } from '../../../model/call-site.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
 import type { Metrics, Spread, Stage, Task } from '../../../model/stage.ts';
 import { METRICS, stageKey } from '../../../model/stage.ts';
@@ -67,7 +67,8 @@ export class StageTally {
       name: info['Stage Name'] ?? '',
       tasks: { total: info['Number of Tasks'], succeeded: 0, running: 0, failed: 0, killed: 0 },
       totals: {},
-      library: libraryOf(info.Details),
+      library: libraryOf(info.Details, info['Stage Name']),
+      profile: info['Resource Profile Id'] || undefined,
       dag: dagOf(
         rdds.flatMap(scopesOf),
         rdds.map((rdd) => ({
@@ -86,7 +87,8 @@ export class StageTally {
   }
 
   submit(info: StageInfo, description: string | undefined): void {
-    Object.assign(this.stage, { status: 'unfinished', description, submittedAt: info['Submission Time'] });
+    const upkeep = upkeepIn(description, info.Details) ?? this.stage.dag?.upkeep;
+    Object.assign(this.stage, { status: 'unfinished', description, upkeep, submittedAt: info['Submission Time'] });
     this.stage.tasks.total = info['Number of Tasks'];
     this.open = { series: METRICS.map(() => new Series()), done: [] };
   }

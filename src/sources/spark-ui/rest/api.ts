@@ -3,7 +3,7 @@
 
 import * as z from 'zod/mini';
 import { MIB } from '../../../lib/units.ts';
-import type { Executor, Job, SparkSettings } from '../../../model/application.ts';
+import type { Executor, Job } from '../../../model/application.ts';
 import type { Query } from '../../../model/query.ts';
 import type { Thread } from '../../../model/snapshot.ts';
 import type { Spread, Stage, StageRef, Task } from '../../../model/stage.ts';
@@ -13,7 +13,8 @@ import { type Site, withWorkspace } from '../address.ts';
 import type { Client } from '../client.ts';
 import { type Ask, SparkError } from '../http.ts';
 import { readJson, readList } from './answers.ts';
-import { toExecutor, toJob, toQuery, toSpread, toStage, toTask } from './convert.ts';
+import type { Environment } from './convert.ts';
+import { toEnvironment, toExecutor, toJob, toQuery, toSpread, toStage, toTask } from './convert.ts';
 import {
   ApplicationJson,
   EnvironmentJson,
@@ -182,8 +183,8 @@ export class SparkApi {
   }
 
   /** Not yet cleaned: they say what else is secret. */
-  async settings(): Promise<SparkSettings> {
-    return Object.fromEntries((await this.get('environment', 'the settings', EnvironmentJson)).sparkProperties);
+  async environment(): Promise<Environment> {
+    return toEnvironment(await this.get('environment', 'the settings', EnvironmentJson));
   }
 
   executors(): Promise<Executor[]> {

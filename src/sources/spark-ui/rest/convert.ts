@@ -1,13 +1,21 @@
 // From Spark's JSON to the model.
 
 import type * as z from 'zod/mini';
-import { knownSum } from '../../../lib/stats.ts';
-import type { Executor, Job } from '../../../model/application.ts';
-import { libraryOf } from '../../../model/call-site.ts';
+import { knownSum, mapValues } from '../../../lib/stats.ts';
+import type { Application, Executor, Job } from '../../../model/application.ts';
+import { libraryOf, upkeepIn } from '../../../model/call-site.ts';
 import type { Query } from '../../../model/query.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
 import type { Metrics, Spread, Stage, StageStatus, Task } from '../../../model/stage.ts';
-import type { ExecutionJson, ExecutorJson, JobJson, StageJson, SummaryJson, TaskJson } from './schemas.ts';
+import type {
+  EnvironmentJson,
+  ExecutionJson,
+  ExecutorJson,
+  JobJson,
+  StageJson,
+  SummaryJson,
+  TaskJson,
+} from './schemas.ts';
 import { unscrambled } from './unscramble.ts';
 
 const fromNanos = (nanos: number | undefined): number | undefined => (nanos === undefined ? undefined : nanos / 1e6);
@@ -58,7 +66,9 @@ export function toStage(json: z.infer<typeof StageJson>, live: boolean): Stage {
       diskSpillBytes: json.diskBytesSpilled,
     }),
     rddIds: json.rddIds,
-    library: libraryOf(json.details),
+    library: libraryOf(json.details, json.name),
+    upkeep: upkeepIn(json.description, json.details),
+    profile: json.resourceProfileId || undefined,
     precision: 'exact',
   };
 }
@@ -145,6 +155,12 @@ export function toExecutor(json: z.infer<typeof ExecutorJson>): Executor {
     id: json.id,
     host: json.hostPort?.replace(/:\d+$/, '') ?? '?',
     slots: json.maxTasks || (json.totalCores ?? 0),
+    resources: json.totalCores
+      ? { ...mapValues(json.resources, ({ addresses }) => addresses.length), cpus: json.totalCores }
+      : undefined,
+    profile: json.resourceProfileId,
+    managedHeapBytes: json.memoryMetrics?.totalOnHeapStorageMemory,
+    removeReason: json.removeReason ?? undefined,
     activeTasks: json.activeTasks ?? 0,
     failedTasks: json.failedTasks,
     // The driver's row counts the application's whole time as its own, unless it runs the tasks.
@@ -179,4 +195,15 @@ export const toQuery = (json: z.infer<typeof ExecutionJson>): Query => ({
   submittedAt: json.submissionTime,
   durationMs: json.duration,
   ...(json.status === 'FAILED' && { error: withoutFrames(json.errorMessage ?? '') }),
+});
+
+export type Environment = Required<Pick<Application, 'settings' | 'profiles'>>;
+
+export const toEnvironment = (json: z.infer<typeof EnvironmentJson>): Environment => ({
+  settings: Object.fromEntries(json.sparkProperties),
+  profiles: (json.resourceProfiles ?? []).map(({ id, executorResources, taskResources }) => ({
+    id,
+    executor: mapValues(executorResources, ({ amount }) => amount),
+    task: mapValues(taskResources, ({ amount }) => amount),
+  })),
 });

@@ -1,4 +1,4 @@
-// Spark's REST answers, 2.4 to 4.1. Only what identifies a thing is required; a missing metric is unknown.
+// Spark's REST answers, 2.4 to 4.3. Only what identifies a thing is required; a missing metric is unknown.
 import * as z from 'zod/mini';
 
 const number = z.optional(z.number());
@@ -29,13 +29,24 @@ export const ApplicationJson = z.object({
   ),
 });
 
-export const EnvironmentJson = z.object({ sparkProperties: z.array(z.tuple([z.string(), z.string()])) });
+const Requests = z.optional(z.record(z.string(), z.object({ amount: z.number() })));
+
+export const EnvironmentJson = z.object({
+  sparkProperties: z.array(z.tuple([z.string(), z.string()])),
+  resourceProfiles: z.optional(
+    z.array(z.object({ id: z.number(), executorResources: Requests, taskResources: Requests })),
+  ),
+});
 
 export const ExecutorJson = z.object({
   id: z.string(),
   hostPort: text,
   totalCores: number,
   maxTasks: number,
+  resources: z.optional(z.record(z.string(), z.object({ addresses: z.array(z.unknown()) }))),
+  resourceProfileId: number,
+  memoryMetrics: z.optional(z.object({ totalOnHeapStorageMemory: number })),
+  removeReason: text,
   activeTasks: number,
   failedTasks: number,
   totalDuration: number,
@@ -76,6 +87,7 @@ export const StageJson = z.object({
   description: text,
   failureReason: text,
   numTasks: z.number(),
+  resourceProfileId: number,
   numActiveTasks: number,
   numCompleteTasks: number,
   numCompletedIndices: number,
