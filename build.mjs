@@ -96,7 +96,7 @@ const command = await build({
   outdir: 'build',
   chunkNames: 'commands/[name]-[hash]',
   // A bundled library asks for Node's modules with require.
-  banner: { js: '#!/usr/bin/env node\nconst require = process.getBuiltinModule;' },
+  banner: { js: '#!/usr/bin/env node\nconst require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
   logLevel: 'warning',
 });
 // The script of the file that `report --html` writes.

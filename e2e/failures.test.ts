@@ -1,8 +1,9 @@
 // The catalogue, on the text that real Spark gave for each failure that jobs/failures.py provokes.
+
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { CATALOGUE } from '../src/analysis/failures/catalogue.ts';
+import { CATALOGUE, identify } from '../src/analysis/failures/catalogue.ts';
 import { judged, shuffled } from '../src/analysis/testing/cases.ts';
 import { withoutFrames } from '../src/model/stack-trace.ts';
 
@@ -58,4 +59,36 @@ describe.each(['3.5', '4.1'])('Spark %s', (line) => {
     expect(lead.evidence[0]).toMatch(shown);
     expect(lead.fixes).not.toEqual([]);
   });
+});
+
+const OF_TABLES = {
+  'path-exists': 'path-exists',
+  'path-missing': 'path-missing',
+  'scheme-unknown': 'connector-missing',
+  's3a-missing': 'connector-missing',
+  'directory-refused': 'directory-refused',
+  'source-missing': 'connector-missing',
+  'jdbc-driver-missing': 'connector-missing',
+  'column-unknown': 'query-error',
+  'method-gone': 'library-mismatch',
+  'class-gone': 'library-mismatch',
+  'newer-java': 'java-too-old',
+  'matched-twice': 'matched-twice',
+  'null-refused': 'constraint-broken',
+  'other-columns': 'schema-differs',
+  'two-writers': 'commit-conflict',
+  unclustered: 'rows-not-clustered',
+  'file-deleted': 'file-gone',
+};
+
+test.each(['3.5', '4.1'])('the errors of tables, file systems and class loading on Spark %s', (line) => {
+  const errors = JSON.parse(
+    String(gunzipSync(readFileSync(new URL(`failures/tables-${line}.json.gz`, import.meta.url)))),
+  );
+  const named = Object.entries(errors).map(([name, error]) => [
+    name.split(' ').at(-1),
+    identify(withoutFrames(error), true).kind.id,
+  ]);
+  expect(named.filter(([name, id]) => OF_TABLES[name] !== id)).toEqual([]);
+  expect(Object.fromEntries(named)).toEqual(OF_TABLES);
 });

@@ -1,4 +1,4 @@
-import { homedir, hostname, tmpdir } from 'node:os';
+import { homedir, hostname, tmpdir, userInfo } from 'node:os';
 import { JOBS_DIRECTORY, ROOT } from '../../src/node/paths.ts';
 import { cacheDirectory } from '../../src/node/programs.ts';
 
@@ -6,7 +6,7 @@ import { cacheDirectory } from '../../src/node/programs.ts';
 export const scrubbed = (text: string): string =>
   text
     .replaceAll(`${JOBS_DIRECTORY}/`, '')
-    // From Spark 4.2 a call site is in a script too.
+    // A call site is in a script too, with its slashes escaped.
     .replaceAll(`${JOBS_DIRECTORY}/`.replaceAll('/', '\\/'), '')
     .replaceAll(ROOT, '')
     .replaceAll(cacheDirectory(), '/spark')
@@ -14,4 +14,5 @@ export const scrubbed = (text: string): string =>
     .replaceAll(`${homedir()}/`, '/user/')
     .replace(new RegExp(`\\b${hostname()}\\b`, 'g'), 'localhost')
     .replace(/"sparkUser" : "[^"]*"/g, '"sparkUser" : "spark"')
+    .replaceAll(`<span>${userInfo().username}</span>`, '<span>spark</span>')
     .replace(/(<strong>User:<\/strong>\s*)\S+/g, '$1spark');

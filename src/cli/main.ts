@@ -48,6 +48,7 @@ Exit codes
 
 Environment
   CHROMIUM             The browser to open.
+  HTTP_PROXY           A proxy. HTTPS_PROXY and NO_PROXY count too.
   NODE_EXTRA_CA_CERTS  A PEM file with a certificate to trust.
   SPARK_HOME           The Spark for the demo job.
   STAGELIGHT_HEADERS   Headers as for --header, one a line.

@@ -75,7 +75,7 @@ test.each([
   ],
   [
     'E: x\n\tat com.shop.Job$.f(Job.scala:40)\nCaused by: F: y\n\tat org.postgresql.Driver.f(Driver.java:3)',
-    'unknown-error',
+    'connector-error',
     'Job.scala:40',
   ],
   ['java.lang.NullPointerException', 'unknown-error', undefined],

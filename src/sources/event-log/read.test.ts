@@ -88,7 +88,9 @@ describe('every form of one log gives the same', () => {
       fileOf('a/eventlog', databricks(2, lines.slice(60, -1))),
     ];
     expect((await read(last, second, first)).stages).toEqual(whole.stages);
-    expect(await reasonsOf(last, second, first)).toContain('A Databricks log marks no end');
+    expect(await reasonsOf(last, second, first)).toBe('');
+    expect((await read(last, second, first)).app.endedAt).toBeGreaterThanOrEqual(whole.jobs.at(-1).completedAt);
+    expect(await reasonsOf(first)).toContain('The log ends while work was under way');
     expect(await reasonsOf(last, first)).toContain('whose part 1 is missing');
     await expect(read(last)).rejects.toThrow('whose part 0 is missing');
     const unpacked = fileOf(second.path.replace('.gz', ''), await plainOf(second));

@@ -90,12 +90,19 @@ Arguments: [id#1241L, country#1244L, token#1249], StorageLevel(memory, 1 replica
   ]);
 });
 
-test('a write names its Iceberg table', () => {
-  expect(read('AppendData Strategy$$Lambda$7@5c, IcebergWrite(table=lake.db.t, format=ORC)').icebergTable).toBe(
-    'lake.db.t',
-  );
-  expect(read('AppendData Strategy$$Lambda$7@5c, NoopWrite').icebergTable).toBeUndefined();
+test('a connector’s write says whether it is Iceberg’s', () => {
+  expect(read('AppendData Strategy$$Lambda$7@5c, IcebergWrite(table=lake.db.t, format=ORC)').isIceberg).toBe(true);
+  expect(read('WriteDelta org.apache.iceberg.spark.source.SparkPositionDeltaWrite@55')).toMatchObject({
+    isIceberg: true,
+    mode: 'changes',
+  });
+  expect(read('AppendData Strategy$$Lambda$7@5c, NoopWrite').isIceberg).toBeUndefined();
 });
+
+test('the term that a deletion vector adds to a filter is not the user’s', () =>
+  expect(
+    read('Filter (((__delta_internal_is_row_deleted#6 = 0) AND isnotnull(region#4)) AND (region#4 < 3))').columns,
+  ).toEqual(['region']));
 
 test.each([
   ['hashpartitioning(a#1, b#2L, 8), ENSURE_REQUIREMENTS, [plan_id=5]', ['hash', 2, 8, 'operator']],

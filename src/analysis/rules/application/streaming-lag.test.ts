@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { ranked, rankedBlind } from '../../testing/applications.ts';
+import { at, ranked, rankedBlind } from '../../testing/applications.ts';
 
 /** Batches of these lengths, each starting on the next trigger or, if that has passed, at once. */
 function batches(seconds: number[], trigger = 2, id = 'a', name = '') {
@@ -51,3 +51,27 @@ test('steady batches with no pause may have no trigger, so they are a note', () 
 
 test('with no list of jobs it cannot tell', () =>
   expect(rankedBlind(running(...batches([3, 9, 28, 77]))).check('streaming-lag').kind).toBe('cannot-tell'));
+
+/** Batches of these lengths, due every two seconds. */
+function dstream(seconds: number[]) {
+  let from = 5;
+  const steps = seconds.map((length, batch) => {
+    from = Math.max(from, 5 + 2 * batch) + length;
+    const description = `Streaming job from <a href="/streaming/batch/?id=${at(5 + 2 * batch)}">[output operation 0, batch time 10:00:00]</a>`;
+    return { from: from - length, seconds: length, description };
+  });
+  const receiver = { from: 4, seconds: from - 4, cores: 1, description: 'Streaming job running receiver 0' };
+  return ranked(running(receiver, ...steps));
+}
+
+test('a DStream whose batches outlast their interval', () =>
+  expect(dstream(Array(12).fill(3))).toMatchObject({
+    raised: ['streaming-lag'],
+    lead: { headline: expect.stringContaining('due every 2 s and takes 3 s, so the last began 11 s late') },
+  }));
+
+test.each([
+  ['rests between batches, beside its receiver', Array(200).fill(0.2)],
+  ['is catching up', [30, ...Array(11).fill(1)]],
+  ['has caught up', [9, ...Array(20).fill(0.5)]],
+])('a DStream that %s raises no alarm', (_, seconds) => expect(dstream(seconds).raised).toEqual([]));

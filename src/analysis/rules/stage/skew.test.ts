@@ -235,19 +235,24 @@ test('a shuffle that is left under a broadcast join is not a repartition', () =>
 });
 
 test('a table’s own shuffle gets the table’s fix, and is not said to be in the code', () => {
-  const iceberg = (more = {}, name = 'AppendData') =>
+  const iceberg = (more = {}, set = {}, writer = { mode: 'adds', isIceberg: true }) =>
     judged({
       tasks: hot,
+      set,
       plan: node(
-        name,
-        { kind: 'other', icebergTable: 'lake.db.t' },
-        exchange(scan('t'), 9000, { asker: 'count', ...more }),
+        'AppendData',
+        { kind: 'table-writer', ...writer },
+        exchange(scan('t', { source: 'iceberg' }), 9000, { asker: 'columns', ...more }),
       ),
     });
-  expect(iceberg().code).toContain("ALTER TABLE lake.db.t SET TBLPROPERTIES ('write.distribution-mode' = 'none'");
-  expect(iceberg().metrics.origin).not.toContain('in the code');
-  expect(iceberg({}, 'ReplaceData').code).toContain('write.merge.distribution-mode');
-  expect(iceberg({ by: 'round-robin' }).metrics.origin).toContain('repartition(200) in the code');
+  expect(iceberg().fixIds).toEqual(['iceberg-size', 'iceberg-distribution']);
+  expect(iceberg().code).toMatch(/SET `spark.sql.iceberg.advisory-partition-size` = \d+;/);
+  expect(iceberg().code).not.toMatch(/advisoryPartitionSizeInBytes|ALTER TABLE/);
+  expect(iceberg({}, { 'spark.sql.adaptive.enabled': 'false' }).fixIds).toEqual(['iceberg-distribution']);
+  expect(iceberg({ asker: 'count' }).metrics.origin).not.toContain('in the code');
+  expect(iceberg({}, {}, { mode: 'changes' }).fixIds[0]).toBe('iceberg-size');
+  expect(iceberg({}, {}, { mode: 'adds' }).code).not.toContain('iceberg');
+  expect(iceberg({ by: 'round-robin', asker: 'count' }).metrics.origin).toContain('repartition(200) in the code');
   const plan = other('WriteFiles', exchange(scan('t'), 9000, { asker: 'columns' }));
   const delta = (description) => judged({ tasks: hot, plan, stage: { description } }).fixIds[0];
   expect([delta('Delta: MERGE operation - Rewriting 3 files'), delta('load')]).toEqual([
@@ -265,4 +270,12 @@ test('skew that AQE split is reported as handled', () => {
     kind: 'passed',
     worked: true,
   });
+});
+
+test('a join that a MERGE built gets settings, and no rewrite of code that the user does not have', () => {
+  const plan = join(exchange(scan('orders'), 9000), exchange(scan('changes'), 500));
+  const merge = judged({ tasks: hot, plan, stage: { description: 'Delta: MERGE operation - Rewriting 3 files' } });
+  expect(judged({ tasks: hot, plan }).code).toContain('fixed');
+  expect(merge.code).not.toContain('fixed');
+  expect(merge.fixIds.filter((id) => id === 'change-the-source')).toHaveLength(1);
 });

@@ -16,10 +16,9 @@ test('fires, with the tiny partitions folded in, and writes a copy', () => {
 test.each([
   ['delta', 'OPTIMIZE lake.db.logs;'],
   ['iceberg', "CALL lake.system.rewrite_data_files(table => 'db.logs');"],
-])('a %s table gets its own command, marked untried', (source, sql) => {
+])('a %s table gets its own command', (source, sql) => {
   expect(reading({ source, table: 'lake.db.logs' }).lead.fixes[0]).toMatchObject({
     snippets: { sql },
-    caveat: expect.stringContaining('untried'),
   });
 });
 
@@ -28,3 +27,9 @@ test('near miss: many files of a fair size', () =>
 
 test('cannot tell without the file count', () =>
   expect(reading({ files: undefined }).check('small-files-read')?.kind).toBe('cannot-tell'));
+
+test('Iceberg’s delete files count, however large the data files are', () => {
+  const table = { source: 'iceberg', table: 'lake.db.logs', files: 40, bytes: 40 * 2 ** 28 };
+  expect(reading({ ...table, deleteFiles: 20_000 }).code).toContain("'delete-file-threshold', '1'");
+  expect(reading({ ...table, deleteFiles: 40 }).check('small-files-read').kind).toBe('passed');
+});

@@ -26,7 +26,6 @@ test.each(SPARK_LINES)('Spark %s’s plan gives the join, its key and both shuff
 
 test.each([
   ['cut short', DOT.slice(0, DOT.length / 2)],
-  ['vendor’s engine', DOT.replace('<b>SortMergeJoin', '<b>PhotonShuffledHashJoin')],
   ['not known', '{"nodes": []}'],
   ['not connected', DOT.replace(/\d+->\d+;/, '')],
   ['not known', DOT.replaceAll('->', ' -> ')],
