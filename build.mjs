@@ -58,6 +58,8 @@ const own = await build({
   entryPoints: {
     gate: 'src/extension/content/gate.ts',
     worker: 'src/extension/background/worker.ts',
+    // The script of a saved page, which the command writes too.
+    'saved-view': 'src/extension/pages/log/saved.ts',
     'log-reader': 'src/extension/pages/log/reader.ts',
     ...Object.fromEntries(Object.keys(PAGES).map((name) => [name, `src/extension/pages/${name}/main.tsx`])),
   },
@@ -69,6 +71,7 @@ const page = await build({
     main: 'src/extension/content/main.ts',
     'on-call': 'src/extension/content/on-call.tsx',
     exports: 'src/formats/findings-text.ts',
+    history: 'src/extension/content/history.tsx',
     'whole-log': 'src/extension/content/whole-log.ts',
   },
 });
@@ -92,20 +95,21 @@ const command = await build({
   splitting: true,
   // The parser asks for canvas, which it can do without.
   external: ['playwright-core', 'canvas'],
-  entryPoints: { stagelight: 'src/cli/main.ts', 'commands/decoder': 'src/cli/decoder-thread.ts' },
+  entryPoints: {
+    stagelight: 'src/cli/main.ts',
+    library: 'src/library/index.ts',
+    'commands/decoder': 'src/library/decoder-thread.ts',
+    'commands/surveyor': 'src/library/survey-thread.ts',
+  },
   outdir: 'build',
   chunkNames: 'commands/[name]-[hash]',
   // A bundled library asks for Node's modules with require.
-  banner: { js: '#!/usr/bin/env node\nconst require = process.getBuiltinModule("module").createRequire(import.meta.url);' },
+  banner: {
+    js: '#!/usr/bin/env node\nconst require = process.getBuiltinModule("module").createRequire(import.meta.url);',
+  },
   logLevel: 'warning',
 });
-// The script of the file that `report --html` writes.
-const saved = await build({
-  ...forBrowsers,
-  format: 'iife',
-  entryPoints: { 'saved-view': 'src/extension/pages/log/saved.ts' },
-  outdir: 'build/commands',
-});
+await cp('src/library/stagelight.d.ts', 'build/library.d.ts');
 
 /**
  * The libraries in a bundle ask that their licences travel with it.
@@ -122,4 +126,4 @@ async function writeLicences(path, bundles) {
   await writeFile(path, [await readFile('LICENSE', 'utf8'), ...(await Promise.all(licences))].join('\n\n----\n\n'));
 }
 await writeLicences('dist/LICENSES.txt', [own, page]);
-await writeLicences('build/commands/LICENSES.txt', [command, saved]);
+await writeLicences('build/commands/LICENSES.txt', [command]);

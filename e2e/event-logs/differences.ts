@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { judge } from '../../src/analysis/report/judge.ts';
-import { nodeRuntime } from '../../src/cli/node-runtime.ts';
+import { nodeRuntime } from '../../src/library/node-runtime.ts';
 import type { Application } from '../../src/model/application.ts';
 import type { Evidence, StageEvidence } from '../../src/model/evidence.ts';
 import { isAlarm } from '../../src/model/finding.ts';

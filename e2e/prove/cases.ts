@@ -1,6 +1,6 @@
 // Each job with a fault, the finding it must get, the fixes to prove on it, and the figure that those promise to lower.
 
-import { heapOf } from '../../src/analysis/fixes/memory.ts';
+import { heapOf } from '../../src/analysis/context/memory.ts';
 import type { Part } from '../../src/analysis/time/parts.ts';
 import { sum } from '../../src/lib/stats.ts';
 import { formatBytes, formatCount, formatDuration } from '../../src/lib/units.ts';

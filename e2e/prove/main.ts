@@ -37,6 +37,8 @@ const { values, positionals } = parseArgs({
 const QUERIES = 240;
 const QUICK_QUERIES = 30;
 const TABLE_QUERIES = 18;
+/** Two joins that Iceberg's buckets can serve, and a filter that Delta can cluster by. */
+const TABLE_SEEDS = [18, 36, 141];
 /** Queries of rare kinds, each of which a snippet can get wrong. */
 const HARD_SEEDS = [7008, 7010, 7050, 20069, 20148, 20209, 20786];
 const failures: string[] = [];
@@ -265,7 +267,7 @@ for (const line of (values.spark ?? (suite ? ['3.5'] : ['3.5', '4.1'])) as Spark
     const own =
       format === 'parquet'
         ? [...seedsFrom(0, (values.quick ? QUICK_QUERIES : QUERIES) - 1), ...HARD_SEEDS]
-        : seedsFrom(0, TABLE_QUERIES - 1);
+        : [...seedsFrom(0, TABLE_QUERIES - 1), ...TABLE_SEEDS];
     failures.push(...(await differential(spark, values.seed?.flatMap(seedsIn) ?? own, !values.seed, format)));
   }
 }

@@ -130,7 +130,10 @@ class OneLargePartition(Statement):
     def made(self) -> str:
         return self.created("regions", ONE_LARGE_REGION + " WHERE id < 7", "PARTITIONED BY (region)")
 
-    def faulty(self) -> str:
+    def inputs(self) -> Dict[str, Any]:
+        return dict(super().inputs(), df=self.spark.sql(ONE_LARGE_REGION))
+
+    def faulty(self, df: DataFrame) -> str:
         return f"INSERT INTO {self.table_name} {ONE_LARGE_REGION}"
 
 
@@ -138,7 +141,7 @@ class OneLargePartition(Statement):
 class MergeIntoOneLargePartition(OneLargePartition):
     settings = {**NO_AQE, **partitions(8)}
 
-    def faulty(self) -> str:
+    def faulty(self, df: DataFrame) -> str:
         return f"MERGE INTO {self.table_name} t USING ({ONE_LARGE_REGION}) s ON t.id = s.id WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *"
 
 
@@ -165,7 +168,7 @@ class ThirdJoin(OnTable):
 
     def made(self) -> str:
         self.created("people", "SELECT id AS user_id, md5(cast(id AS string)) AS profile FROM range(0, 400000, 1, 2)")
-        return self.created("events", f"SELECT id, pmod(hash(id), 400000) AS user_id, {NOTE} FROM range(0, 4000000, 1, 8)")
+        return self.created("events", f"SELECT id, pmod(xxhash64(id), 400000) AS user_id, {NOTE} FROM range(0, 4000000, 1, 8)")
 
     def inputs(self) -> Dict[str, Any]:
         super().inputs()

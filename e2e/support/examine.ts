@@ -2,7 +2,7 @@
 
 import type { Report } from '../../src/analysis/report/judge.ts';
 import { judge } from '../../src/analysis/report/judge.ts';
-import { nodeRuntime, parseHtml } from '../../src/cli/node-runtime.ts';
+import { nodeRuntime, parseHtml } from '../../src/library/node-runtime.ts';
 import type { Evidence, StageEvidence } from '../../src/model/evidence.ts';
 import type { StageReport } from '../../src/model/stage-report.ts';
 import { parseAddress, scopeOf } from '../../src/sources/spark-ui/address.ts';

@@ -1,4 +1,4 @@
-import { logsAt } from '../../src/cli/log-files.ts';
+import { logsAt } from '../../src/library/log-files.ts';
 import { readLog } from '../../src/sources/event-log/read.ts';
 import { EventLogSource } from '../../src/sources/event-log/source.ts';
 

@@ -6,6 +6,7 @@ import { SourceError } from '../model/source.ts';
 import { UserError } from '../node/errors.ts';
 import { EXTENSION_DIRECTORY } from '../node/paths.ts';
 import { exitOnSignals } from '../node/programs.ts';
+import { misuse } from './misuse.ts';
 import { exitOnFailedOutput } from './output.ts';
 import { VERSION } from './version.ts';
 
@@ -16,25 +17,39 @@ Usage
                            With no URL, run a demo job and open that.
   stagelight PATH          Open an event log in that browser; needs no Spark.
   stagelight --recorded    Open pages recorded from the demo job; needs no Spark.
-  stagelight report URL    Print an application's findings, with no browser.
-  stagelight report PATH   The same from an event log: a file, a folder, a zip, or - for standard input.
-                           A folder of many logs gives a table, worst first.
-      --json                 As JSON instead of Markdown.
+  stagelight report URL    Print an application's findings, with no browser: one screen on a
+                           terminal, Markdown in a pipe. A History Server gives a table of its jobs.
+  stagelight report PATH…  The same from an event log: a file, a folder, a zip, or - for standard
+                           input. Many logs, or the JSON of earlier reports, give a table of jobs.
+      --json                 As JSON.
+      --short                A few lines, for a pull request or a chat.
+      --cause N              One cause in full, by its place in the plan.
+      --stage ID             One stage in full.
+      --query ID             A query's profile: its plan, with rows and time.
+      --language NAME        Fixes in pyspark, scala, sql or conf only.
+      --html FILE            Also write it as one page, to attach to a ticket.
+      --core-price AMOUNT    Give costs in money too: the price of a core-hour,
+      --gib-price AMOUNT     that of a GiB-hour of memory,
+      --currency NAME        and what to call the money.
+      --deadline TIME        Size the application to end in this time, such as 45min.
+      --examine COUNT        On a History Server, examine the latest run of so many jobs.
       --fail-on LEVEL        Exit 1 on a finding of this level or worse: warning or critical.
-      --settings FILE        Use limits exported from the options page.
+      --settings FILE        Use the limits and the price exported from the options page.
       --pin FILE             Also write this run to a file, as a baseline for later runs.
-      --baseline FILE        Also compare this run with a pinned one.
+      --baseline FILE        Also compare this run with a pinned one, or with a log, a folder of
+                             logs or an address. Repeatable: several runs give a usual range.
       --fail-on regression   Exit 1 when it is over 20% and 10 s slower than the baseline and more
                              input does not explain that, or new alarms cost more than it gained.
       --tolerance PERCENT    Allow this much in place of 20%.
       --header "NAME: VALUE" Send this header, to log in. Repeatable. The URL may also hold a
                              name and a password.
-      --query ID             Also print that query's profile: its plan, with rows and time.
-      --html FILE            Also write the panel as one page, to attach to a ticket.
   stagelight watch URL     Triage a running application until it ends.
       --json                 One JSON object a line, whenever the state changes.
       --fail-on WHAT         Exit 1 at once on warning, critical, or states such as hung,stalled.
       --threads              Take a thread dump of what looks stuck. It pauses that JVM for a moment.
+      --settings, --header   As for report.
+  stagelight mcp PLACE…    Serve a coding assistant over standard input and output. It reads only
+                           these folders and addresses.
       --settings, --header   As for report.
   stagelight path          Print the folder to load as an unpacked extension.
   stagelight --help | --version
@@ -49,28 +64,44 @@ Exit codes
 Environment
   CHROMIUM             The browser to open.
   HTTP_PROXY           A proxy. HTTPS_PROXY and NO_PROXY count too.
+  NO_COLOR             Print no colour.
   NODE_EXTRA_CA_CERTS  A PEM file with a certificate to trust.
   SPARK_HOME           The Spark for the demo job.
   STAGELIGHT_HEADERS   Headers as for --header, one a line.
   STAGELIGHT_CACHE     Where to install Spark if there is none.`;
 
+const text = { type: 'string' } as const;
+const texts = { type: 'string', multiple: true } as const;
+const flag = { type: 'boolean' } as const;
+
+const OF_REPORT = {
+  short: flag,
+  cause: text,
+  stage: text,
+  query: text,
+  language: text,
+  html: text,
+  'core-price': text,
+  'gib-price': text,
+  currency: text,
+  deadline: text,
+  examine: text,
+  pin: text,
+  baseline: texts,
+  tolerance: text,
+};
+
 const OPTIONS = {
-  recorded: { type: 'boolean' },
-  json: { type: 'boolean' },
-  'fail-on': { type: 'string' },
-  settings: { type: 'string' },
-  pin: { type: 'string' },
-  baseline: { type: 'string' },
-  tolerance: { type: 'string' },
-  header: { type: 'string', multiple: true },
-  html: { type: 'string' },
-  query: { type: 'string' },
-  threads: { type: 'boolean' },
+  ...OF_REPORT,
+  recorded: flag,
+  json: flag,
+  'fail-on': text,
+  settings: text,
+  header: texts,
+  threads: flag,
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
-
-const misuse = (message: string): UserError => new UserError(`${message} See stagelight --help.`);
 
 function parse(): ReturnType<typeof parseArgs<{ allowPositionals: true; options: typeof OPTIONS }>> {
   try {
@@ -92,34 +123,27 @@ async function run(): Promise<number> {
     positionals: [first, ...rest],
   } = parse();
   const { help, version, recorded = false, json = false, threads = false, 'fail-on': failOn, settings } = values;
-  const { html, query, pin, baseline, tolerance, header: headers } = values;
+  const { header: headers } = values;
   if (help) return print(HELP);
   if (version) return print(VERSION);
-  if (first !== 'report' && (query ?? html ?? pin ?? baseline ?? tolerance) !== undefined)
-    throw misuse('--query, --html, --pin, --baseline and --tolerance go with report.');
+  const misplaced = Object.keys(OF_REPORT).find((name) => name in values);
+  if (first !== 'report' && misplaced) throw misuse(`--${misplaced} and its like go with report.`);
   if (first === 'watch') {
     const [address] = rest;
     if (address === undefined || rest.length > 1 || recorded) throw misuse('watch takes one address.');
     return (await import('./watch.ts')).watch(address, { json, failOn, threads, settings, headers });
   }
   if (threads) throw misuse('--threads goes with watch.');
+  const [place, ...more] = rest;
   if (first === 'report') {
-    const [address] = rest;
-    if (address === undefined || rest.length > 1 || recorded) throw misuse('report takes one address or path.');
-    if (failOn !== undefined && failOn !== 'warning' && failOn !== 'critical' && failOn !== 'regression')
-      throw misuse('--fail-on takes warning or critical, or regression with --baseline.');
-    if (query !== undefined && !/^\d{1,9}$/.test(query)) throw misuse('--query takes a query’s number, such as 3.');
-    return (await import('./report.ts')).report(address, {
-      json,
-      failOn,
-      settings,
-      html,
-      query: query === undefined ? undefined : Number(query),
-      pin,
-      baseline,
-      tolerance,
-      headers,
-    });
+    if (place === undefined || recorded) throw misuse('report takes one address, or one or more paths.');
+    return (await import('./report.ts')).report([place, ...more], values);
+  }
+  if (first === 'mcp') {
+    if (place === undefined || recorded || json || failOn !== undefined)
+      throw misuse('mcp takes the folders and addresses that it may read.');
+    await (await import('../mcp/server.ts')).serve(rest, { settings, headers, version: VERSION });
+    return 0;
   }
   if (json || failOn !== undefined || settings !== undefined || headers)
     throw misuse('--json, --fail-on, --settings and --header go with report or watch.');

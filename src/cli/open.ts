@@ -3,11 +3,11 @@
 import { statSync } from 'node:fs';
 import type { BrowserContext } from 'playwright-core';
 import { startDemo } from '../../demo/demo.ts';
+import { locate } from '../library/locate.ts';
+import { logsAt } from '../library/log-files.ts';
+import { pathIn } from '../library/target.ts';
 import { UserError } from '../node/errors.ts';
 import { hasDisplay, obtainChromium, openBrowser } from './browser.ts';
-import { locate } from './locate.ts';
-import { logsAt } from './log-files.ts';
-import { pathIn } from './target.ts';
 import { tour, tourLog } from './tour.ts';
 
 async function untilClosed(context: BrowserContext): Promise<void> {

@@ -1,25 +1,12 @@
 // The files of --pin and --baseline: the same as the options page exports and imports.
 
 import { openAsBlob } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import type { Run } from '../analysis/compare/run.ts';
 import { fileText, readJsonFile, unwrap, wrap } from '../formats/file.ts';
 import { PINS_FORMAT, type Pin, pinOf } from '../formats/pins.ts';
-import { messageOf } from '../lib/errors.ts';
-import { UserError } from '../node/errors.ts';
 import { type OwnFile, replaceFile } from './own-files.ts';
 
 const pinsIn = async (file: Blob): Promise<Pin[]> => unwrap(PINS_FORMAT, await readJsonFile(file)).pins;
-
-export async function readPins(path: string): Promise<Pin[]> {
-  try {
-    const pins = await pinsIn(new Blob([await readFile(path)]));
-    if (!pins.length) throw new Error('It holds no run.');
-    return pins;
-  } catch (error) {
-    throw new UserError(`The baseline ${path} cannot be used. ${messageOf(error)}`);
-  }
-}
 
 /** Unset where the file is missing, or is something else. */
 export async function earlierPins(path: string): Promise<Pin[] | undefined> {

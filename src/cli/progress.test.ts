@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { progressBar } from './progress.ts';
+import { bytesRead, progressBar } from './progress.ts';
 
 function drawn(total, isTTY) {
   let text = '';
-  const bar = progressBar(total, { isTTY, write: (more) => (text += more) });
-  bar.add(1024);
+  const bar = progressBar({ isTTY, write: (more) => (text += more) });
+  bytesRead(bar)(1024, total);
   bar.clear();
   return text;
 }

@@ -5,28 +5,32 @@ const REDRAW_MS = 100;
 const ERASE_LINE = '\r\x1b[K';
 
 export interface Progress {
-  add(bytes: number): void;
+  /** With no `share`, only the words are shown. */
+  show(share: number | undefined, words: string): void;
   clear(): void;
 }
 
-/** A bar on standard error, if that is a terminal. With no `total`, only the count is shown. */
-export function progressBar(
-  total: number | undefined,
-  terminal: Pick<NodeJS.WriteStream, 'isTTY' | 'write'> = process.stderr,
-): Progress {
-  let [done, drawnAt] = [0, Number.NEGATIVE_INFINITY];
+/** A bar on standard error, if that is a terminal. */
+export function progressBar(terminal: Pick<NodeJS.WriteStream, 'isTTY' | 'write'> = process.stderr): Progress {
+  let drawnAt = Number.NEGATIVE_INFINITY;
   return {
-    add(bytes) {
-      done += bytes;
+    show(share, words) {
       if (!terminal.isTTY || performance.now() - drawnAt < REDRAW_MS) return;
       drawnAt = performance.now();
-      const share = Math.min(1, done / (total ?? 1));
-      const bar = '#'.repeat(Math.round(share * WIDTH)).padEnd(WIDTH, '.');
-      const amount = total ? `[${bar}] ${formatPercent(share)} of ${formatBytes(total)}` : formatBytes(done);
-      terminal.write(`${ERASE_LINE}Reading ${amount}`);
+      const bar = share === undefined ? '' : `[${'#'.repeat(Math.round(share * WIDTH)).padEnd(WIDTH, '.')}] `;
+      terminal.write(`${ERASE_LINE}Reading ${bar}${words}`);
     },
     clear() {
       if (terminal.isTTY) terminal.write(ERASE_LINE);
     },
+  };
+}
+
+export function bytesRead({ show }: Progress): (count: number, total: number | undefined) => void {
+  let done = 0;
+  return (count, total) => {
+    done += count;
+    const share = total && Math.min(1, done / total);
+    show(share, total ? `${formatPercent(share ?? 0)} of ${formatBytes(total)}` : formatBytes(done));
   };
 }

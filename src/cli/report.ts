@@ -1,106 +1,118 @@
-// `stagelight report`: the panel's findings, from the same code, with no browser.
+// `stagelight report`: the library's report, printed, saved and turned into an exit code.
 
-import { setTimeout as sleep } from 'node:timers/promises';
-import { runOf } from '../analysis/compare/summarise.ts';
-import type { Report } from '../analysis/report/judge.ts';
-import { judge } from '../analysis/report/judge.ts';
+import type { Block } from '../formats/blocks.ts';
+import { markdownOf } from '../formats/blocks.ts';
+import { causeBlocks, placeOf, stageBlocks, stageIn } from '../formats/detail-text.ts';
 import { exitCodeOf } from '../formats/exit-code.ts';
-import { exportText } from '../formats/findings-text.ts';
-import type { Policy } from '../model/limits.ts';
-import type { Source } from '../model/source.ts';
+import { exportedCause } from '../formats/findings.ts';
+import { exportedReport, exportText, shortMarkdown } from '../formats/findings-text.ts';
+import { queryBlocks } from '../formats/profile-text.ts';
+import { printable, redact } from '../lib/redact.ts';
+import { listOf, plural } from '../lib/units.ts';
+import type { Access } from '../library/access.ts';
+import { earlierRuns } from '../library/earlier.ts';
+import { notOne, open } from '../library/open.ts';
+import { policyFrom } from '../library/policy.ts';
+import { type Reported, reportOn } from '../library/report-on.ts';
+import type { Language } from '../model/finding.ts';
+import { stageKey } from '../model/stage.ts';
+import type { Cause } from '../model/stage-report.ts';
+import { stagesIn } from '../model/stage-report.ts';
 import { UserError } from '../node/errors.ts';
-import { type Collector, collect } from '../workflows/collect.ts';
-import { triageNow } from '../workflows/watch-pageless.ts';
-import { type Baseline, type BaselineOptions, openBaseline, regressionCode } from './baseline.ts';
+import { pinUnlessWorse, regressionCode } from './baseline.ts';
 import { written } from './output.ts';
 import { checkReplaceable, isSameFile } from './own-files.ts';
-import { policyFrom } from './policy.ts';
-import { reportOnMany } from './report-logs.ts';
-import { pathIn } from './target.ts';
+import { PIN_FILE } from './pins-file.ts';
+import { bytesRead, progressBar } from './progress.ts';
+import { type Flags, type ReportOptions, reportOptionsOf } from './report-flags.ts';
 
-const REST_MS = 1000;
-
-export interface ReportOptions extends BaselineOptions {
-  json: boolean;
-  failOn?: 'warning' | 'critical' | 'regression';
-  headers?: string[];
-  /** A file exported from the options page. */
-  settings?: string;
-  /** Where to write the panel as a page. */
-  html?: string;
-  /** The query to profile. */
-  query?: number;
+/** What --cause or --stage asks for. */
+function detailOf(
+  { report }: Reported,
+  { cause, stage }: ReportOptions,
+  language: Language | undefined,
+): Block[] | undefined {
+  const blocksOf = (one: Cause): Block[] => causeBlocks(exportedCause(one), placeOf(exportedCause(one)), language);
+  if (stage) {
+    const found = stageIn(report, stageKey(stage));
+    if (!found) throw new UserError(`Stage ${stageKey(stage)} could not be examined.`);
+    const own = report.causes.filter((one) => stagesIn(one).includes(stageKey(stage)));
+    return [...stageBlocks(found), ...own.flatMap(blocksOf)];
+  }
+  const asked = cause === undefined ? undefined : report.causes[cause - 1];
+  if (cause !== undefined && !asked)
+    throw new UserError(`The report has ${plural(report.causes.length, 'cause')}, counted from 1.`);
+  return asked && blocksOf(asked);
 }
 
-function waitForHeartbeats(ms: number): Promise<void> {
-  if (process.stderr.isTTY) console.error('Waiting for heartbeats, to tell a stuck task from a busy one…');
-  return sleep(ms);
+async function textOf(reported: Reported, options: ReportOptions): Promise<string> {
+  const { report, query } = reported;
+  if (options.json) return exportText(report, 'json', reported);
+  if (options.short) return shortMarkdown(exportedReport(report, reported));
+  if (!process.stdout.isTTY) {
+    const detail = detailOf(reported, options, options.language);
+    return detail ? `${markdownOf(detail)}\n` : exportText(report, 'md', { ...reported, language: options.language });
+  }
+  const [{ Terminal }, { overview }] = await Promise.all([import('./terminal.ts'), import('./overview.ts')]);
+  const [terminal, language] = [Terminal.of(process.stdout), options.language ?? report.app.language ?? 'pyspark'];
+  const detail =
+    detailOf(reported, options, language) ?? (query && queryBlocks(query, report.causes, terminal.columns));
+  return detail
+    ? terminal.page(detail)
+    : overview(exportedReport(report, reported), language, terminal, Boolean(options.deadlineMs));
 }
 
-/** `longest` also reads the short stages, which a pin compares and a page charts. */
-async function examine(
-  source: Source,
-  policy: Policy,
-  longest = false,
-  queryId?: number,
-): Promise<{ collector: Collector; report: Report }> {
-  const collector = await collect(source, { kind: 'application' }, () => sleep(REST_MS));
-  if (longest) await collector.examineLongest();
-  if (queryId !== undefined) await collector.examineQuery(queryId);
-  const running = await triageNow(
-    { source, limits: policy.limits, clock: Date.now },
-    collector.evidence,
-    waitForHeartbeats,
-  );
-  return { collector, report: judge(collector.evidence, policy, { running }) };
-}
-
-const codeFor = (report: Report, { failOn }: ReportOptions): number =>
-  failOn && failOn !== 'regression' ? exitCodeOf(report, failOn) : 0;
-
-async function reportOnOne(
-  source: Source,
-  policy: Policy,
-  options: ReportOptions,
-  baseline?: Baseline,
-): Promise<number> {
-  const { json, failOn, html } = options;
-  const { collector, report } = await examine(source, policy, Boolean(baseline ?? html), options.query);
-  if (html !== undefined) await (await import('./save-html.ts')).saveHtml(html, report);
-  const run = baseline && runOf(collector.evidence, policy);
-  const compared = run && baseline.compare(run, report.verdict !== 'unknown' && report.complete);
-  await written(
-    exportText(report, json ? 'json' : 'md', {
-      compared,
-      query: report.queries.find(({ id }) => id === options.query),
-    }),
-  );
-  const code = compared && failOn === 'regression' ? regressionCode(compared) : codeFor(report, options);
-  return run ? baseline.pin(run, { code, compared, partlyRead: collector.hasFailures }) : code;
-}
-
-/** `target` is an address, or the path of event logs. Resolves to the exit code. */
-export async function report(target: string, options: ReportOptions): Promise<number> {
-  const { json, failOn, html, pin, settings, headers } = options;
-  const policy = await policyFrom(settings);
-  const baseline = await openBaseline(options);
+async function checkOutputs({ html, pin }: ReportOptions): Promise<void> {
+  if (pin !== undefined) await checkReplaceable(pin, PIN_FILE);
   if (html !== undefined) await checkReplaceable(html, (await import('./save-html.ts')).HTML_FILE);
   if (html && pin && (await isSameFile(html, pin))) throw new UserError('--html and --pin name the same file.');
-  const path = pathIn(target);
-  if (path !== undefined && headers) throw new UserError('--header goes with an address, not with a file.');
-  const opened = path === undefined ? undefined : await (await import('./read-logs.ts')).openLogs(path);
-  if (opened && opened.logs.length > 1) {
-    if (html !== undefined || baseline || options.query !== undefined)
-      throw new UserError(
-        `--query, --html, --pin and --baseline take one log, and ${path} holds ${opened.logs.length}.`,
-      );
-    const reportOn = async (source: Source): Promise<Report> => (await examine(source, policy)).report;
-    return reportOnMany(opened, reportOn, {
-      json,
-      codeOf: (report) => (report ? codeFor(report, options) : failOn ? 3 : 0),
-    });
+}
+
+/** `targets` are one address, or the paths of event logs and of earlier reports. Resolves to the exit code. */
+export async function report(targets: [string, ...string[]], flags: Flags): Promise<number> {
+  const options = reportOptionsOf(flags);
+  const { failOn, html, pin, baselines, language } = options;
+  const [policy, progress] = [await policyFrom(options), progressBar()];
+  const access: Access = {
+    headers: options.headers,
+    onBytes: bytesRead(progress),
+    onWait: () =>
+      process.stderr.isTTY && console.error('Waiting for heartbeats, to tell a stuck task from a busy one…'),
+  };
+  const earlier = await earlierRuns(baselines, policy, access, targets[0]);
+  await checkOutputs(options);
+  const opened = await open(targets, access);
+  if (options.examined !== undefined && opened.kind !== 'server')
+    throw new UserError('--examine goes with a History Server’s own address.');
+  if (opened.kind !== 'run') {
+    if (
+      baselines.length ||
+      (pin ?? options.query ?? options.stage ?? options.cause ?? options.deadlineMs) !== undefined
+    )
+      throw notOne(opened, '--query, --stage, --cause, --deadline, --pin and --baseline');
+    return (await import('./report-many.ts')).reportOnMany(opened, policy, options);
   }
-  const source =
-    (await opened?.logs[0]?.read()) ?? (await (await import('./connect.ts')).connect(target, headers)).source;
-  return reportOnOne(source, policy, options, baseline);
+  if (opened.others.length) console.error(redact(printable(`Not event logs: ${listOf(opened.others, 10)}.`)));
+  const source = await opened.read().finally(() => {
+    progress.clear();
+    // What follows a fault is not read, and must not keep the command waiting.
+    if (targets[0] === '-') process.stdin.destroy();
+  });
+  const reported = await reportOn(
+    source,
+    { ...options, policy, earlier, longest: (pin ?? html) !== undefined },
+    access,
+  );
+  const { report: judged, compared, run, collector } = reported;
+  if (html !== undefined)
+    await (await import('./save-html.ts')).saveHtml(
+      html,
+      { report: judged, language: language ?? judged.app.language },
+      exportText(judged, 'md'),
+    );
+  await written(await textOf(reported, options));
+  const code = failOn === 'regression' ? regressionCode(compared) : failOn ? exitCodeOf(judged, failOn) : 0;
+  return run && pin !== undefined
+    ? pinUnlessWorse(pin, run, { code, compared, partlyRead: collector.hasFailures }, baselines)
+    : code;
 }

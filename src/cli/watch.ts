@@ -4,6 +4,8 @@ import { DEFAULT_SETTINGS } from '../formats/settings.ts';
 import { type WatchLine, watchLineOf } from '../formats/watch-line.ts';
 import { messageOf } from '../lib/errors.ts';
 import { formatDuration, MINUTE, SECOND } from '../lib/units.ts';
+import { connectToOne } from '../library/connect.ts';
+import { policyFrom } from '../library/policy.ts';
 import { SourceError } from '../model/source.ts';
 import type { Stale } from '../model/triage.ts';
 import { type TimedTriage, TRIAGE_LABELS } from '../model/triage.ts';
@@ -11,8 +13,6 @@ import { UserError } from '../node/errors.ts';
 import { keepWatching } from '../workflows/keep-watching.ts';
 import type { Watch } from '../workflows/watch.ts';
 import { watchPageless } from '../workflows/watch-pageless.ts';
-import { connect } from './connect.ts';
-import { policyFrom } from './policy.ts';
 import { displayOn } from './watch-display.ts';
 
 /** A proxy in front of a driver that has ended may answer with errors for ever. */
@@ -65,8 +65,8 @@ export async function watch(
   { json, failOn, threads, settings, headers }: WatchOptions,
 ): Promise<number> {
   const fails = failureTest(failOn);
-  const { limits } = await policyFrom(settings);
-  const { source } = await connect(address, headers);
+  const { limits } = await policyFrom({ settings });
+  const source = await connectToOne(address, { headers });
   const asUserError = (error: unknown): never => {
     throw error instanceof SourceError ? new UserError(error.message) : error;
   };

@@ -4,6 +4,7 @@ import type { AlarmChanges } from '../analysis/compare/alarms.ts';
 import { titleOf } from '../analysis/compare/lead.ts';
 import type { Pair } from '../analysis/compare/pair.ts';
 import { isComplete, type StageSummary } from '../analysis/compare/run.ts';
+import { titleOfRule } from '../analysis/rules/index.ts';
 import { formatBytes, formatCount, formatDuration, formatRatio, listOf } from '../lib/units.ts';
 
 type Amount = 'wallMs' | 'tasks' | 'averageBytes' | 'dataSkew' | 'timeSkew' | 'spillBytes';
@@ -51,13 +52,13 @@ const ALARM_WORDS = { gone: 'Gone', added: 'New', kept: 'Still there' } as const
 
 export const alarmWords = (changes: AlarmChanges): [keyof AlarmChanges, string][] =>
   (['gone', 'added', 'kept'] as const).flatMap((kind) =>
-    changes[kind].length ? [[kind, `${ALARM_WORDS[kind]}: ${changes[kind].join(', ')}`]] : [],
+    changes[kind].length ? [[kind, `${ALARM_WORDS[kind]}: ${changes[kind].map(titleOfRule).join(', ')}`]] : [],
   );
 
 export function describeUnmatched(stages: StageSummary[]): string {
   const describe = (stage: StageSummary): string => {
     const took = isComplete(stage) ? stage.wallMs !== undefined && formatDuration(stage.wallMs) : stage.status;
-    return `stage ${stage.id} (${[titleOf(stage), took, ...(stage.findings ?? [])].filter(Boolean).join(', ')})`;
+    return `stage ${stage.id} (${[titleOf(stage), took, ...(stage.findings ?? []).map(titleOfRule)].filter(Boolean).join(', ')})`;
   };
   return listOf(stages.map(describe), UNMATCHED_SHOWN);
 }

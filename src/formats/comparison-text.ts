@@ -49,6 +49,8 @@ export function comparisonMarkdown({ comparison, lead, regression }: Compared): 
   const parts = [
     `## Compared with ${text(labelOf(baseline))}`,
     `**${text(lead.sentence)}** ${text(lead.notes.join(' '))}`.trim(),
+    (lead.changes?.length ?? 0) > 1 &&
+      `What changed:\n\n${lead.changes?.map(({ sentence }) => `- ${text(sentence)}`).join('\n')}`,
     `**${gate[`${regression.found}`]}** ${text(regression.reasons.filter((one) => one !== lead.sentence).join(' '))}`.trim(),
     inWhole.length && `In the application as a whole: ${text(inWhole.join(' '))}`,
     settings.length && `Settings changed:\n\n${settings.map((one) => `- ${text(describeChange(one))}`).join('\n')}`,

@@ -1,11 +1,15 @@
 // A comparison as `report --baseline --json` writes it. It is a public format: add to it, never take away.
 
 import * as z from 'zod/mini';
+import { CHANGE_KINDS } from '../analysis/compare/changes.ts';
 import type { Comparison } from '../analysis/compare/compare.ts';
-import { type Lead, OUTCOMES, titleOf } from '../analysis/compare/lead.ts';
+import { compareRuns } from '../analysis/compare/compare.ts';
+import { type Lead, leadOf, OUTCOMES, titleOf } from '../analysis/compare/lead.ts';
 import type { Regression } from '../analysis/compare/regression.ts';
-import type { StageSummary } from '../analysis/compare/run.ts';
+import { regressionOf } from '../analysis/compare/regression.ts';
+import type { Run, StageSummary } from '../analysis/compare/run.ts';
 import { type SettingChange, valuesOf } from '../analysis/compare/settings.ts';
+import { nearestTo, usualAmong } from '../analysis/compare/usual.ts';
 import { stageKey } from '../model/stage.ts';
 
 const [number, text, texts] = [z.optional(z.number()), z.optional(z.string()), z.array(z.string())];
@@ -19,6 +23,10 @@ export const ExportedComparison = z.object({
   outcome: z.enum(OUTCOMES),
   sentence: z.string(),
   notes: texts,
+  /** What is different about a run that is faster or slower, the first place first. */
+  changes: z.optional(z.array(z.object({ kind: z.enum(CHANGE_KINDS), sentence: z.string() }))),
+  /** How many earlier runs make up what is usual, where there are several. */
+  usualRuns: number,
   beforeMs: number,
   afterMs: number,
   regression: z.object({
@@ -65,6 +73,7 @@ export function exportedComparison({ comparison, lead, regression }: Compared): 
     ...lead,
     ...lead.difference,
     baseline: { id: baseline.appId, name: baseline.name },
+    usualRuns: comparison.usual.length || undefined,
     regression,
     alarms: wider,
     settings: settingsOf(settings),
@@ -77,4 +86,12 @@ export function exportedComparison({ comparison, lead, regression }: Compared): 
     onlyBefore: onlyBefore.map(sideOf),
     onlyAfter: onlyAfter.map(sideOf),
   });
+}
+
+/** `earlier` has the runs on offer, the best first. `complete` says that all of this run's evidence was read. */
+export function comparedWith(earlier: [Run, ...Run[]], run: Run, complete: boolean, tolerance?: number): Compared {
+  const usual = usualAmong(earlier, earlier[0], run);
+  const comparison = compareRuns(nearestTo(run, usual) ?? earlier[0], run, true, usual);
+  const lead = leadOf(comparison);
+  return { comparison, lead, regression: regressionOf(comparison, lead, complete, tolerance) };
 }

@@ -10,10 +10,15 @@ export class DataError extends Error {}
 /** Full storage, indented and saved as UTF-16, still fits. */
 export const MAX_FILE_BYTES = 64 * MIB;
 
-export async function readJsonFile(file: Blob): Promise<unknown> {
-  if (file.size > MAX_FILE_BYTES)
-    throw new DataError(`The file is ${formatBytes(file.size)}, over the limit of ${formatBytes(MAX_FILE_BYTES)}.`);
-  const text = legacyHookDecode(new Uint8Array(await file.arrayBuffer())).trim();
+interface Stored {
+  size: number;
+  arrayBuffer(): Promise<ArrayBuffer | Uint8Array>;
+}
+
+export async function readJsonFile(file: Stored, mostBytes = MAX_FILE_BYTES): Promise<unknown> {
+  if (file.size > mostBytes)
+    throw new DataError(`The file is ${formatBytes(file.size)}, over the limit of ${formatBytes(mostBytes)}.`);
+  const text = legacyHookDecode(await file.arrayBuffer()).trim();
   if (!text) throw new DataError('The file is empty.');
   try {
     return JSON.parse(text);

@@ -2,31 +2,30 @@ import { atLaunch } from '../analysis/fixes/code/snippets.ts';
 import type { Report } from '../analysis/report/judge.ts';
 import { PART_NAMES, PARTS } from '../analysis/time/parts.ts';
 import type { QueryLine } from '../analysis/work/profile.ts';
-import { markdownCode, markdownText } from '../lib/markdown.ts';
+import { markdownCode, markdownTable, markdownText } from '../lib/markdown.ts';
 import { sum, sumBy } from '../lib/stats.ts';
-import { capitalise, clip, formatDuration, formatPercent, formatRange } from '../lib/units.ts';
-import { isAlarm, LANGUAGES, savingSentence } from '../model/finding.ts';
+import { capitalise, clip, formatCount, formatDuration, formatPercent, formatRange, plural } from '../lib/units.ts';
+import { costSentence, formatUsage } from '../model/cost.ts';
+import type { Language } from '../model/finding.ts';
+import { isAlarm } from '../model/finding.ts';
+import { markdownOf } from './blocks.ts';
 import type { Compared } from './comparison.ts';
 import { exportedComparison } from './comparison.ts';
 import { comparisonMarkdown } from './comparison-text.ts';
+import { causeBlocks, placeOf } from './detail-text.ts';
 import { fileText } from './file.ts';
 import type { Findings } from './findings.ts';
-import { findingsOf } from './findings.ts';
+import { causesIn, durationOf, findingsOf } from './findings.ts';
 import { titledList } from './incident.ts';
-import { queryMarkdown } from './profile-text.ts';
+import { queryBlocks } from './profile-text.ts';
 import type { Running } from './running.ts';
 
-const FENCES = { pyspark: 'python', scala: 'scala', sql: 'sql', conf: 'sh' };
-
-function placeOf({ stage, stageName = '', query }: NonNullable<Findings['causes']>[number]): string {
-  if (stage) return ` in stage ${stage} (${markdownText(stageName)})`;
-  return query === undefined ? '' : ` in query ${query}`;
-}
+const spaced = (place: string): string => place && ` ${markdownText(place.trim())}`;
 
 function timeSection(time: NonNullable<Findings['time']>, steps: NonNullable<Findings['steps']>): string[] {
   const totalMs = sum(Object.values(time));
   const table = (title: string, rows: [string, number | undefined][]): string =>
-    tableOf(
+    markdownTable(
       [title, 'Time', 'Share'],
       rows.flatMap(([name, ms]) => (ms ? [[name, formatDuration(ms), formatPercent(ms / totalMs)]] : [])),
     );
@@ -47,19 +46,12 @@ function timeSection(time: NonNullable<Findings['time']>, steps: NonNullable<Fin
 const WORK_SHOWN = 6;
 const QUERIES_SHOWN = 10;
 
-const tableOf = (titles: string[], rows: string[][]): string =>
-  [
-    `| ${titles.join(' | ')} |`,
-    `${'|---'.repeat(titles.length)}|`,
-    ...rows.map((cells) => `| ${cells.map(markdownText).join(' | ')} |`),
-  ].join('\n');
-
 function workSection(work: NonNullable<Findings['work']>): string[] {
   const allMs = sumBy(work, ({ taskMs }) => taskMs);
   const rows = work
     .slice(0, WORK_SHOWN)
     .map(({ name, taskMs }) => [name, formatDuration(taskMs), formatPercent(taskMs / allMs)]);
-  return allMs ? ['## What the work was', tableOf(['Step', 'Task time', 'Share'], rows)] : [];
+  return allMs ? ['## What the work was', markdownTable(['Step', 'Task time', 'Share'], rows)] : [];
 }
 
 function querySection(queries: NonNullable<Findings['queries']>): string[] {
@@ -76,7 +68,7 @@ function querySection(queries: NonNullable<Findings['queries']>): string[] {
     ? [
         '## Queries',
         'What failed, then the longest. `--query ID` prints the profile of one.',
-        tableOf(['Query', 'Text', 'Call site', 'Took', 'Error'], rows),
+        markdownTable(['Query', 'Text', 'Call site', 'Took', 'Error'], rows),
       ]
     : [];
 }
@@ -88,7 +80,7 @@ function planSection(alarms: NonNullable<Findings['causes']>, conf: Record<strin
       fixes: [fix],
       saving: { range },
     } = cause;
-    return `${at + 1}. **${title}**${placeOf(cause)}${fix ? `: ${markdownText(fix.title)}` : ''}.${range ? ` Saves ${formatRange(range)}.` : ''}`;
+    return `${at + 1}. **${title}**${spaced(placeOf(cause))}${fix ? `: ${markdownText(fix.title)}` : ''}.${range ? ` Saves ${formatRange(range)}.` : ''}`;
   });
   const settings = Object.keys(conf).length
     ? ['The settings of all these steps:', markdownCode(atLaunch(conf).snippets.conf ?? '', 'sh')]
@@ -103,78 +95,121 @@ const runningSection = ({ title, headline, progress, evidence, now }: Running): 
   ...titledList('Now', now),
 ];
 
-export function findingsMarkdown(
-  {
-    application,
-    verdict,
-    headline,
-    scope,
-    saving,
-    problems,
-    findings,
-    causes = findings,
-    time = {},
-    steps = [],
-    running = [],
-    work = [],
-    conf = {},
-    queries = [],
-  }: Findings,
-  more: string[] = [],
-): string {
-  const text = markdownText;
+function sizeSection({ cost, sizes = [], rightSize }: Findings): string[] {
+  const { headline = '', title, reasoning = [], conf } = rightSize ?? {};
+  const rows = sizes.map((size) => [
+    formatCount(size.cores),
+    formatDuration(size.predictedMs),
+    size.lowMs === size.highMs ? 'This run' : formatRange(size),
+    formatUsage(size),
+  ]);
+  return cost
+    ? [
+        '## Cost and size',
+        markdownText(`${costSentence(cost)} ${headline}`.trim()),
+        rows.length ? markdownTable(['Cores', 'Time', 'Range', 'Cost'], rows) : '',
+        title ? markdownText([`${title}.`, ...reasoning].join(' ')) : '',
+        conf ? markdownCode(atLaunch(conf).snippets.conf ?? '', 'sh') : '',
+      ]
+    : [];
+}
+
+export const paragraphs = (parts: (string | number | false | undefined)[]): string =>
+  `${parts.filter(Boolean).join('\n\n')}\n`;
+
+interface Extras {
+  /** It stands before the verdict. */
+  lead?: string;
+  more?: string[];
+  language?: Language;
+}
+
+export function findingsMarkdown(findings: Findings, { lead, more = [], language }: Extras = {}): string {
+  const { application, verdict, headline, scope, saving, problems } = findings;
+  const { time = {}, steps = [], running = [], work = [], conf = {}, queries = [] } = findings;
+  const [text, causes] = [markdownText, causesIn(findings)];
   const notes = causes
     .filter((cause) => !isAlarm(cause))
     .map(
       (note) =>
-        `- **${note.title}**${placeOf(note)}. ${text(note.headline)}${note.fixes[0] ? ` Fix: ${text(note.fixes[0].title)}.` : ''}`,
+        `- **${note.title}**${spaced(placeOf(note))}. ${text(note.headline)}${note.fixes[0] ? ` Fix: ${text(note.fixes[0].title)}.` : ''}`,
     );
-  const sections = causes
-    .filter(isAlarm)
-    .flatMap((finding) => [
-      `## ${capitalise(finding.severity)}: ${finding.title}${placeOf(finding)}`,
-      text(finding.headline),
-      [...finding.evidence, savingSentence(finding.saving)].map((line) => `- ${text(line)}`).join('\n'),
-      ...finding.fixes.flatMap(({ title, reasoning, snippets, caveat, diagnostic }, at) => [
-        `### ${diagnostic ? 'Check' : at ? 'Also' : 'Fix'}: ${text(title)}`,
-        text(reasoning.join(' ')),
-        ...LANGUAGES.map((language) => snippets[language] && markdownCode(snippets[language], FENCES[language])),
-        text(caveat ?? ''),
-      ]),
-    ]);
-  const parts = [
+  return paragraphs([
     `# ${text(application.name)}${application.id ? ` (${text(application.id)})` : ''}`,
+    lead,
     `**${capitalise(verdict)}.** ${text(headline)} ${text(scope)}`,
     saving && `The fixes would save ${formatRange(saving)} in all.`,
     problems.length && `Some evidence is missing. ${text(problems.join(' '))}`,
     ...more,
     ...running.flatMap(runningSection),
     ...planSection(causes.filter(isAlarm), conf),
-    ...sections,
+    ...causes.filter(isAlarm).flatMap((cause) => markdownOf(causeBlocks(cause, placeOf(cause), language))),
     ...workSection(work),
     ...timeSection(time, steps),
+    ...sizeSection(findings),
     ...querySection(queries),
     ...(notes.length
       ? ['## Notes', 'These cost little. The JSON and the panel have their fixes in full.', notes.join('\n')]
       : []),
-  ];
-  return `${parts.filter(Boolean).join('\n\n')}\n`;
+  ]);
 }
 
-/** `query` is the one whose profile is wanted. */
-export function exportText(
-  report: Report,
-  extension: 'md' | 'json',
-  { compared, query }: { compared?: Compared; query?: QueryLine } = {},
-): string {
-  const findings = findingsOf(report, query);
-  if (extension === 'json') return fileText({ ...findings, comparison: compared && exportedComparison(compared) });
-  const comparison = compared ? comparisonMarkdown(compared).trimEnd() : '';
-  if (!query) return findingsMarkdown(findings, [comparison]);
+export interface Asked {
+  compared?: Compared;
+  /** The query whose profile is wanted. */
+  query?: QueryLine;
+  language?: Language;
+}
+
+export const exportedReport = (report: Report, { compared, query }: Asked = {}): Findings => ({
+  ...findingsOf(report, query),
+  comparison: compared && exportedComparison(compared),
+});
+
+/** A run that has become slower is news, even where no rule finds fault with it. */
+export const slowerLine = ({ comparison }: Findings): string | undefined =>
+  comparison?.outcome === 'slower' ? `**Slower than before.** ${markdownText(comparison.sentence)}` : undefined;
+
+export function exportText(report: Report, extension: 'md' | 'json', asked: Asked = {}): string {
+  const [findings, { compared, query, language }] = [exportedReport(report, asked), asked];
+  if (extension === 'json') return fileText(findings);
+  const extras = {
+    lead: slowerLine(findings),
+    more: [compared ? comparisonMarkdown(compared).trimEnd() : ''],
+    language,
+  };
+  if (!query) return findingsMarkdown(findings, extras);
   // The rest of the application would bury the profile.
   const causes = findings.causes?.filter((cause) => cause.query === query.id || isAlarm(cause));
-  return findingsMarkdown({ ...findings, causes, work: [], time: {}, queries: [] }, [
-    comparison,
-    queryMarkdown(query, report.causes),
+  return findingsMarkdown(
+    { ...findings, causes, work: [], time: {}, queries: [], cost: undefined },
+    { ...extras, more: [...extras.more, markdownOf(queryBlocks(query, report.causes))] },
+  );
+}
+
+const STEPS_SHOWN = 3;
+
+/** A few lines, for a pull request or a chat. */
+export function shortMarkdown(findings: Findings): string {
+  const { application, verdict, headline, comparison, cost, problems, running = [] } = findings;
+  const [alarms, tookMs] = [causesIn(findings).filter(isAlarm), durationOf(findings)];
+  const steps = alarms
+    .slice(0, STEPS_SHOWN)
+    .map(({ title, fixes: [fix], saving: { range }, headline, ...at }, place) => {
+      const fixed = fix ? ` Fix: ${markdownText(fix.title)}${range ? `, which saves ${formatRange(range)}` : ''}.` : '';
+      return `${place + 1}. **${title}**${spaced(placeOf({ ...at, stageName: undefined }))}. ${markdownText(clip(headline, 240))}${fixed}`;
+    });
+  const more = alarms.length - steps.length;
+  const facts = [tookMs && `took ${formatDuration(tookMs)}`, cost && `held ${formatUsage(cost)}`]
+    .filter(Boolean)
+    .join(' and ');
+  const gate = { true: 'A regression.', false: 'No regression.', undefined: 'Cannot tell whether it is a regression.' };
+  return paragraphs([
+    `**${capitalise(verdict)}:** ${markdownText(clip(application.name, 80))}${facts && ` ${markdownText(facts)}`}.`,
+    comparison && `**${gate[`${comparison.regression.found}`]}** ${markdownText(comparison.sentence)}`,
+    (!steps.length || running.length) && markdownText(clip(headline, 400)),
+    steps.join('\n'),
+    more && `${plural(more, 'more cause')} in the full report.`,
+    problems[0] && `Some evidence is missing. ${markdownText(clip(problems[0], 200))}`,
   ]);
 }

@@ -5,6 +5,7 @@ import type { Report } from '../analysis/report/judge.ts';
 import { leadingTriage } from '../analysis/report/summary.ts';
 import { PARTS } from '../analysis/time/parts.ts';
 import type { QueryLine } from '../analysis/work/profile.ts';
+import { mapValues, sum } from '../lib/stats.ts';
 import { formatCount, plural } from '../lib/units.ts';
 import { LANGUAGES } from '../model/finding.ts';
 import { stageKey } from '../model/stage.ts';
@@ -13,6 +14,15 @@ import { ExportedComparison } from './comparison.ts';
 import { Running, runningOf } from './running.ts';
 
 const Range = z.object({ lowMs: z.number(), highMs: z.number() });
+
+const Usage = z.object({
+  coreHours: z.number(),
+  gibHours: z.optional(z.number()),
+  money: z.optional(z.number()),
+  currency: z.optional(z.string()),
+});
+
+const Size = z.object({ cores: z.number(), predictedMs: z.number(), ...Range.shape, ...Usage.shape });
 
 const StageFinding = z.object({
   id: z.string(),
@@ -26,6 +36,7 @@ const StageFinding = z.object({
   symptoms: z.array(z.string()),
   stakeMs: z.number(),
   saving: z.object({ range: z.optional(Range), assumption: z.string() }),
+  waste: z.optional(Usage),
   fixes: z.array(
     z.object({
       id: z.string(),
@@ -46,7 +57,15 @@ const ExportedCause = z.extend(z.partial(StageFinding, { stage: true, stageName:
 export const Findings = z.object({
   format: z.literal('stagelight-findings'),
   version: z.literal(1),
-  application: z.object({ id: z.optional(z.string()), name: z.string(), sparkVersion: z.optional(z.string()) }),
+  application: z.object({
+    id: z.optional(z.string()),
+    attempt: z.optional(z.string()),
+    name: z.string(),
+    sparkVersion: z.optional(z.string()),
+    startedAt: z.optional(z.number()),
+    /** That of its code, as far as its call sites and settings tell. */
+    language: z.optional(z.enum(LANGUAGES)),
+  }),
   verdict: z.enum(['critical', 'warning', 'ok', 'unknown']),
   headline: z.string(),
   scope: z.string(),
@@ -54,6 +73,30 @@ export const Findings = z.object({
   problems: z.array(z.string()),
   /** True when all has finished and was read. A report of an earlier release lacks it. */
   complete: z.optional(z.boolean()),
+  /** True when work failed for good, and the application did not go on from it. */
+  failed: z.optional(z.boolean()),
+  /** What executors held. Absent where they are unknown. */
+  cost: z.optional(
+    z.object({
+      ...Usage.shape,
+      usedCoreHours: z.optional(z.number()),
+      usedGibHours: z.optional(z.number()),
+      wasted: Usage,
+      isLeast: z.optional(z.boolean()),
+    }),
+  ),
+  /** The whole application on half, the same, 2, 4 and 8 times the cores. Empty where it cannot be told. */
+  sizes: z.optional(z.array(Size)),
+  /** The size to give it, or only why that cannot be told. */
+  rightSize: z.optional(
+    z.object({
+      headline: z.string(),
+      size: z.optional(Size),
+      title: z.optional(z.string()),
+      reasoning: z.optional(z.array(z.string())),
+      conf: z.optional(z.record(z.string(), z.string())),
+    }),
+  ),
   /** Those that have a stage, stage by stage. */
   findings: z.array(StageFinding),
   /** Those of every subject, in rank order. A report of the first release has none. */
@@ -115,7 +158,9 @@ const headlineOf = (report: Report): string =>
     .filter(Boolean)
     .join(' ');
 
-const exported = ({ stage, queryId, symptoms, stakeMs, ...cause }: Cause): z.infer<typeof ExportedCause> => ({
+export type ExportedCause = z.infer<typeof ExportedCause>;
+
+export const exportedCause = ({ stage, queryId, symptoms, stakeMs, ...cause }: Cause): ExportedCause => ({
   ...cause,
   stage: stage && stageKey(stage),
   stageName: stage && (stage.title ?? stage.callSite ?? stage.name),
@@ -127,9 +172,9 @@ const exported = ({ stage, queryId, symptoms, stakeMs, ...cause }: Cause): z.inf
 });
 
 export function findingsOf(report: Report, query?: QueryLine): Findings {
-  const reports = [...report.alarms, ...report.quiet];
+  const [reports, { size }] = [[...report.alarms, ...report.quiet], report];
   const findings = reports.flatMap(({ stage, findings: own }) =>
-    own.map((finding) => exported({ ...finding, subject: 'stage', stage })),
+    own.map((finding) => exportedCause({ ...finding, subject: 'stage', stage })),
   );
   // Parsing drops every field that the format does not name.
   return Findings.parse({
@@ -142,13 +187,25 @@ export function findingsOf(report: Report, query?: QueryLine): Findings {
     running: report.running.length ? report.running.map(runningOf) : undefined,
     scope: report.scope + reports.map(stillRunning).join(''),
     findings,
-    causes: report.causes.map(exported),
+    causes: report.causes.map(exportedCause),
     operators:
       query &&
       (query.profile ?? []).flatMap(({ stages: [stage], operators }) =>
         operators.map(({ ms, ...operator }) => ({ ...operator, stage, ms: ms && Math.round(ms) })),
       ),
+    sizes: size?.sizes,
+    rightSize: size && {
+      ...size.fix,
+      headline: size.headline,
+      size: size.chosen,
+      conf: size.fix?.settings && mapValues(size.fix.settings, String),
+    },
     time: report.timeline?.parts,
     steps: report.timeline?.steps,
   });
 }
+
+export const durationOf = ({ time }: Findings): number | undefined => time && sum(Object.values(time));
+
+/** A report of the first release has only `findings`. */
+export const causesIn = ({ findings, causes = findings }: Findings): ExportedCause[] => causes;

@@ -2,7 +2,7 @@
 
 import * as z from 'zod/mini';
 import { withoutExpressions } from '../analysis/compare/literals.ts';
-import { MAX_RUN_STAGES, RUN_STATES, type Run, type StageSummary } from '../analysis/compare/run.ts';
+import { MAX_FLOWS, MAX_RUN_STAGES, RUN_STATES, type Run, type StageSummary } from '../analysis/compare/run.ts';
 import { ALWAYS_SHORT_MS } from '../analysis/context/needs-examining.ts';
 import type { Format } from './file.ts';
 import { StoredPolicy } from './settings.ts';
@@ -34,6 +34,7 @@ const StoredStage: z.ZodMiniType<StageSummary> = z.object({
   readRecords: amount,
   averageBytes: amount,
   spillBytes: amount,
+  taskMs: amount,
   step: text,
   timeSkew: amount,
   dataSkew: amount,
@@ -64,6 +65,20 @@ export const StoredRun: z.ZodMiniType<Run> = z.object({
   ),
   failedMidway: z.optional(z.boolean()),
   actions: amount,
+  cores: amount,
+  flows: z.optional(
+    z
+      .array(
+        z.object({
+          kind: z.enum(['source', 'broadcast', 'shuffle', 'loop']),
+          name: z.string(),
+          rows: measured,
+          rowsIn: amount,
+          sources: ids,
+        }),
+      )
+      .check(z.maxLength(MAX_FLOWS)),
+  ),
   ...judged,
   stageCount: z.number(),
   stages: z.array(StoredStage).check(z.maxLength(MAX_RUN_STAGES)),
@@ -88,7 +103,7 @@ const EarlierPins = z.object({
 
 /**
  * A run of version 1 has no policy, state or status, and kept only the settings that tune a job; a file of version 2 may hold one.
- * Both versions could have literals in a shape.
+ * Both could have literals in a shape. Neither has cores, flows or task times, which then stay unknown.
  */
 function migrate(stored: Record<string, unknown>): unknown {
   const pins = EarlierPins.safeParse(stored).data?.pins.map(({ run, ...pin }) => {
@@ -105,7 +120,7 @@ function migrate(stored: Record<string, unknown>): unknown {
 
 export const PINS_FORMAT: Format<{ pins: Pin[] }> = {
   name: 'stagelight-pins',
-  version: 2,
+  version: 3,
   what: 'a file of pinned runs',
   schema: z.object({ pins: z.array(Pin) }),
   migrate,

@@ -1,11 +1,11 @@
 // What the panel and the terminal share of a query's profile, and the terminal's form of it.
 
 import type { ProfiledOperator, ProfiledStage, QueryLine } from '../analysis/work/profile.ts';
-import { markdownCode, markdownText } from '../lib/markdown.ts';
 import { memoised } from '../lib/memoised.ts';
 import { sumBy, unique } from '../lib/stats.ts';
 import { clip, formatBytes, formatCount, formatDuration, listOf, plural } from '../lib/units.ts';
 import type { Cause } from '../model/stage-report.ts';
+import type { Block } from './blocks.ts';
 
 export const FUSED = 'The rest, which Spark does not time by operator';
 /** A stage with less than this share of the query's task time is folded. */
@@ -42,18 +42,28 @@ export function blockTitle({ stages, name }: ProfiledStage): string {
 
 const DEEPEST = 20;
 const NAME_CHARS = 78;
+const CELL_CHARS = 13;
+/** Under this, only the rows put out and the time are shown. */
+const WIDE = 156;
+const OPERATOR = 'Operator';
 
-function treeOf(query: QueryLine, causes: Cause[]): string[] {
+function treeOf(query: QueryLine, causes: Cause[], columns: number): string[] {
+  const isNarrow = columns < WIDE;
+  const nameChars = isNarrow ? Math.max(20, columns - 2 * CELL_CHARS) : NAME_CHARS;
   const blamed = causesByOperator(query.id, causes);
   const { isFolded, isHidden } = foldingOf(query, blamed);
   const line = (depth: number, name: string, cells: string[], ms?: number, note = ''): string => {
     const bar = '#'.repeat(Math.round((10 * (ms ?? 0)) / (query.taskMs || 1)));
-    const figures = [...cells, '', '', '', ''].slice(0, 4).concat(ms === undefined ? '' : formatDuration(ms));
-    return `${clip(' '.repeat(Math.min(depth, DEEPEST)) + name, NAME_CHARS).padEnd(NAME_CHARS)}${figures.map((cell) => cell.padStart(13)).join('')} ${bar} ${note}`.trimEnd();
+    const [all, time] = [[...cells, '', '', '', ''].slice(0, 4), ms === undefined ? '' : formatDuration(ms)];
+    const figures = [...(isNarrow ? all.slice(1, 2) : all), name === OPERATOR ? 'Task time' : time];
+    const start = ' '.repeat(Math.min(depth, DEEPEST));
+    const row =
+      clip(start + name, nameChars).padEnd(nameChars) + figures.map((cell) => cell.padStart(CELL_CHARS)).join('');
+    return (isNarrow ? `${row.trimEnd()}\n${start}  ${note}` : `${row} ${bar} ${note}`).trimEnd();
   };
   const folded = query.profile?.filter(isFolded) ?? [];
   return [
-    `${line(0, 'Operator', ['Rows in', 'Rows out', 'Size', 'Spill'])}    Task time`,
+    line(0, OPERATOR, ['Rows in', 'Rows out', 'Size', 'Spill']),
     ...(query.profile ?? []).flatMap((block) => {
       if (isFolded(block)) return [];
       const operators = block.operators.flatMap((operator) => {
@@ -91,7 +101,8 @@ function treeOf(query: QueryLine, causes: Cause[]): string[] {
   ];
 }
 
-export function queryMarkdown(query: QueryLine, causes: Cause[]): string {
+/** `columns` is the room that the plan has. */
+export function queryBlocks(query: QueryLine, causes: Cause[], columns = Number.POSITIVE_INFINITY): Block[] {
   const { id, text, callSite, error, durationMs, gap, profile } = query;
   const facts = [
     durationMs !== undefined &&
@@ -100,10 +111,10 @@ export function queryMarkdown(query: QueryLine, causes: Cause[]): string {
     gap,
   ];
   return [
-    `## Query ${id}${error === undefined ? '' : ', which failed'}`,
-    markdownText(facts.filter(Boolean).join(' ')),
-    ...[text, error, profile && treeOf(query, causes).join('\n')].map((part) => part && markdownCode(part, 'text')),
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+    { heading: `Query ${id}${error === undefined ? '' : ', which failed'}`, level: 2 },
+    facts.filter(Boolean).join(' '),
+    ...[text, error, profile && treeOf(query, causes, columns).join('\n')].map((code) =>
+      code ? { code, fence: 'text' } : undefined,
+    ),
+  ];
 }

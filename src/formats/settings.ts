@@ -1,7 +1,9 @@
 // What the options page sets, as it is stored and exported.
+
 import * as z from 'zod/mini';
 import { maxBy } from '../lib/stats.ts';
 import { GIB, KIB } from '../lib/units.ts';
+import type { Price } from '../model/cost.ts';
 import { LANGUAGES } from '../model/finding.ts';
 import { DEFAULT_POLICY, type Limits } from '../model/limits.ts';
 import { DataError, type Format, unwrap } from './file.ts';
@@ -25,6 +27,11 @@ const UserSettings = z.object({
   language: z.enum(LANGUAGES),
   refreshSeconds: z.number(),
   sitesOff: z.array(z.string()),
+  price: z.object({
+    coreHour: z.optional(z.number()),
+    gibHour: z.optional(z.number()),
+    currency: z.optional(z.string()),
+  }),
 });
 export type UserSettings = z.infer<typeof UserSettings>;
 
@@ -37,10 +44,11 @@ function withNewLimits(stored: Record<string, unknown>): unknown {
 
 export const SETTINGS_FORMAT: Format<UserSettings> = {
   name: 'stagelight-settings',
-  version: 1,
+  version: 2,
   what: 'Stagelight’s settings',
   schema: UserSettings,
-  migrate: withNewLimits,
+  // Version 1 has no price.
+  migrate: (stored, version) => withNewLimits(version < 2 ? { ...stored, price: {} } : stored),
 };
 
 export const DEFAULT_SETTINGS: UserSettings = {
@@ -48,14 +56,22 @@ export const DEFAULT_SETTINGS: UserSettings = {
   language: 'pyspark',
   refreshSeconds: 5,
   sitesOff: [],
+  price: {},
 };
 
-export type Field = keyof Limits | 'refreshSeconds' | 'sitesOff';
+export type Field = keyof Limits | keyof Price | 'refreshSeconds' | 'sitesOff';
+
+const NO_PRICE = 'Give a number from 0, such as 0.05.';
 
 const SITE = /^(\*\.)?([a-z\d_-]+(\.[a-z\d_-]+)*|\[[\da-f:]+\])(:\d{1,5})?$/;
 
 /** Why each value that cannot be used is refused. */
-export function objectionsTo({ limits, refreshSeconds, sitesOff }: UserSettings): Partial<Record<Field, string>> {
+export function objectionsTo({
+  limits,
+  refreshSeconds,
+  sitesOff,
+  price,
+}: UserSettings): Partial<Record<Field, string>> {
   const { tinyBytes, rightMinBytes, rightMaxBytes, largeBytes, targetBytes, skewRatio, tasksPerCore } = limits;
   const within = (value: number, low: number, high: number): boolean => value >= low && value <= high;
   const size = (field: Field, bytes: number): [Field, boolean, string] => [
@@ -81,6 +97,13 @@ export function objectionsTo({ limits, refreshSeconds, sitesOff }: UserSettings)
     size('targetBytes', targetBytes),
     ['skewRatio', within(skewRatio, 1.5, 1000), 'Give a ratio from 1.5 to 1,000.'],
     ['tasksPerCore', within(tasksPerCore, 1, 100), 'Give a number from 1 to 100.'],
+    ['coreHour', within(price.coreHour ?? 0, 0, 1e9), NO_PRICE],
+    ['gibHour', within(price.gibHour ?? 0, 0, 1e9), NO_PRICE],
+    [
+      'currency',
+      /^[\p{L}\p{Sc} .]{0,12}$/u.test(price.currency ?? ''),
+      'Give a short name or a sign, such as USD or €.',
+    ],
     ['refreshSeconds', within(refreshSeconds, 2, 600), 'Give 2 to 600 seconds.'],
     ['sitesOff', site === undefined, `“${site}” is not a host, such as spark.example.com:4040 or *.example.com.`],
   ];
@@ -88,15 +111,18 @@ export function objectionsTo({ limits, refreshSeconds, sitesOff }: UserSettings)
 }
 
 /** New values for some fields. */
-export type Edits = Partial<Limits & Pick<UserSettings, 'refreshSeconds' | 'sitesOff'>>;
+export type Edits = Partial<Limits & Price & Pick<UserSettings, 'refreshSeconds' | 'sitesOff'>>;
 
 function withEdits(settings: UserSettings, edits: [string, unknown][]): UserSettings {
-  const {
-    refreshSeconds = settings.refreshSeconds,
-    sitesOff = settings.sitesOff,
-    ...limits
-  }: Edits = Object.fromEntries(edits);
-  return { ...settings, refreshSeconds, sitesOff, limits: { ...settings.limits, ...limits } };
+  const { limits, price } = settings;
+  const { refreshSeconds, sitesOff, coreHour, gibHour, currency, ...rest } = {
+    refreshSeconds: settings.refreshSeconds,
+    sitesOff: settings.sitesOff,
+    ...limits,
+    ...price,
+    ...(Object.fromEntries(edits) as Edits),
+  };
+  return { ...settings, refreshSeconds, sitesOff, limits: rest, price: { coreHour, gibHour, currency } };
 }
 
 /**

@@ -13,6 +13,10 @@ export function formatNumber(value: number): string {
   return Math.abs(value) < 9.95 ? String(Number(value.toFixed(1))) : grouped(value);
 }
 
+/** The same, but a small amount keeps two digits. */
+export const formatFigure = (value: number): string =>
+  value < 1 ? String(Number(Number(value.toPrecision(2)).toFixed(6))) : formatNumber(value);
+
 export function formatBytes(bytes: number): string {
   const units = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'];
   let power = 0;

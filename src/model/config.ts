@@ -188,11 +188,16 @@ export class Config {
   }
 
   get isStandalone(): boolean {
-    return Boolean(this.text('spark.master')?.startsWith('spark:'));
+    return /^(spark:|local-cluster)/.test(this.text('spark.master') ?? '');
   }
 
   get isKubernetes(): boolean {
     return Boolean(this.text('spark.master')?.startsWith('k8s:'));
+  }
+
+  /** Its executors are killed when they pass their heap and its overhead. */
+  get isInContainer(): boolean {
+    return /^(yarn|k8s:)/.test(this.text('spark.master') ?? '');
   }
 
   get isLocal(): boolean {

@@ -1,9 +1,14 @@
 import type { Span } from '../lib/spans.ts';
 import { formatRange } from '../lib/units.ts';
+import { type Usage, wasteSentence } from './cost.ts';
 
 export const LANGUAGES = ['pyspark', 'scala', 'sql', 'conf'] as const;
 export type Language = (typeof LANGUAGES)[number];
 export type Snippets = Partial<Record<Language, string>>;
+
+/** The form of a fix that is nearest to the one that is wanted. */
+export const nearestLanguage = (snippets: Snippets, wanted: Language): Language | undefined =>
+  [wanted, ...LANGUAGES].find((one) => snippets[one] !== undefined);
 
 export type Assignments = Record<string, string | number | boolean>;
 
@@ -38,8 +43,13 @@ export interface Saving {
   assumption: string;
 }
 
-export const savingSentence = ({ range, assumption }: Saving): string =>
-  range ? `The fix would save ${formatRange(range)}, ${assumption}.` : `No estimate of the saving. ${assumption}`;
+export const savingSentence = ({ saving: { range, assumption }, waste }: Pick<Finding, 'saving' | 'waste'>): string =>
+  [
+    range ? `The fix would save ${formatRange(range)}, ${assumption}.` : `No estimate of the time saved. ${assumption}`,
+    ...(waste ? [wasteSentence(waste)] : []),
+  ].join(' ');
+
+export const middleOf = ({ lowMs, highMs }: Range): number => (lowMs + highMs) / 2;
 
 /** What a rule says when it fires. */
 export interface Diagnosis {
@@ -49,6 +59,8 @@ export interface Diagnosis {
   /** Wall-clock time that the cause is held to cost on any cluster, which sets the severity. */
   stakeMs: number;
   saving: Saving;
+  /** Set where the fix changes the cluster, and not the work: the shares of the run's cores and memory that it frees. */
+  frees?: { cores: number; memory: number };
   evidence: string[];
   /** The first is the one to try first. */
   fixes: Fix[];
@@ -79,6 +91,8 @@ export interface Finding extends Diagnosis {
   title: string;
   /** Other findings that this one explains. */
   symptoms: Finding[];
+  /** What the cluster held meanwhile. */
+  waste?: Usage;
 }
 
 /** What a rule is about. */
@@ -104,8 +118,7 @@ const RANK: Record<Severity, number> = { critical: 0, warning: 1, info: 2 };
 export const isAlarm = ({ severity }: Pick<Diagnosis, 'severity'>): boolean => severity !== 'info';
 export const worse = (a: Severity, b: Severity): Severity => (RANK[a] <= RANK[b] ? a : b);
 
-const worthMs = ({ saving: { range }, stakeMs }: Diagnosis): number =>
-  range ? (range.lowMs + range.highMs) / 2 : stakeMs;
+const worthMs = ({ saving: { range }, stakeMs }: Diagnosis): number => (range ? middleOf(range) : stakeMs);
 
 const urgencyOf = ({ failed, overdue }: Diagnosis): number => (failed ? 2 : overdue ? 1 : 0);
 

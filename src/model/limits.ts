@@ -1,4 +1,5 @@
 import { MIB } from '../lib/units.ts';
+import type { Price } from './cost.ts';
 import type { Sizing } from './finding.ts';
 
 /** The numbers a team may want to change. Thresholds that belong to one rule stay in that rule's file. */
@@ -34,6 +35,9 @@ export interface Policy {
   rulesOff: string[];
   /** By stage key: the size and the cores that the user plans for. */
   sizings?: Record<string, Sizing>;
+  price?: Price;
+  /** How long the application may take, when the user sizes it for that. */
+  deadlineMs?: number;
 }
 
 export const DEFAULT_POLICY: Policy = { limits: DEFAULT_LIMITS, rulesOff: [] };

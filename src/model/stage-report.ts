@@ -3,6 +3,7 @@
 import type { Check, Finding, Subject, Verdict } from './finding.ts';
 import type { Gap } from './gap.ts';
 import type { Limits, SizeBand } from './limits.ts';
+import type { Prediction } from './size.ts';
 import type { Metric, Origin, Stage } from './stage.ts';
 import { stageKey } from './stage.ts';
 
@@ -54,7 +55,11 @@ export interface SummaryMetrics {
 export interface WhatIf {
   /** The cores that the stage had. */
   cores: number;
-  points: { cores: number; predictedMs: number }[];
+  points: Prediction[];
+  /** What its tasks waited for, where they mostly waited. */
+  waitsOn?: 'database' | 'something';
+  /** The most tasks that more cores would give it. */
+  mostTasks?: number;
   /** What no cluster beats. */
   floorMs: number;
   sentence: string;

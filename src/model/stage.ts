@@ -16,6 +16,7 @@ export const METRICS = [
   'shuffleWriteRecords',
   'diskSpillBytes',
   'memorySpillBytes',
+  'peakMemoryBytes',
 ] as const;
 
 export type Metric = (typeof METRICS)[number];

@@ -6,7 +6,7 @@ import { isEngines, sparkOperator, sparkRdd } from './plan/engines/index.ts';
 
 const SOURCES: [StageDag['source'], RegExp][] = [
   ['aqe-shuffle', /^(AQEShuffleRead|CustomShuffleReader)$/],
-  ['sql-shuffle', /^ShuffledRowRDD$/],
+  ['sql-shuffle', /^(ShuffledRowRDD|DeltaOptimizedWriterRDD)$/],
   ['rdd-shuffle', /^(ShuffledRDD|CoGroupedRDD)$/],
   ['jdbc', /^JDBCRDD$/],
   ['kafka', /^Kafka\w*RDD$/],
@@ -37,7 +37,7 @@ export function dagOf(labels: string[], drawn: DrawnRdd[]): StageDag {
   const sql =
     native ||
     names.some((name) =>
-      /^(WholeStageCodegen|Exchange|ShuffledRowRDD|FileScanRDD|SQLExecutionRDD|DataSourceRDD)$|^(Scan|BatchScan)/.test(
+      /^(WholeStageCodegen|Exchange|ShuffledRowRDD|FileScanRDD|SQLExecutionRDD|DataSourceRDD|DeltaOptimizedWriter)$|^(Scan|BatchScan)/.test(
         name,
       ),
     );

@@ -1,7 +1,10 @@
 import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
 import { unique } from '../lib/stats.ts';
+import type { Sizing } from '../model/finding.ts';
 import { type Finding, type Fix, savingSentence } from '../model/finding.ts';
 import { Chip } from './chip.tsx';
+import { CopyButton } from './copy-button.tsx';
 import { SizingForm } from './sizing-form.tsx';
 import { SnippetTabs } from './snippet-tabs.tsx';
 import { useHost } from './view.ts';
@@ -17,13 +20,18 @@ export function Lines({ lines }: { lines: string[] }): VNode | null {
 }
 
 /** With `stage`, a fix that was sized can be planned for other data. */
-function FixBody({ fix, stage }: { fix: Fix; stage?: string }): VNode {
+export function FixBody({ fix, stage }: { fix: Fix; stage?: string }): VNode {
   const { resize } = useHost();
+  const [isWrong, setWrong] = useState(false);
+  function onChange(sizing: Sizing | undefined): void {
+    setWrong(!sizing);
+    if (sizing && stage) resize?.(stage, sizing);
+  }
   return (
     <div data-remedy={fix.id}>
       {fix.reasoning.length > 0 && <p class="muted">{fix.reasoning.join(' ')}</p>}
-      {fix.sizing && stage && resize && <SizingForm sizing={fix.sizing} onChange={(sizing) => resize(stage, sizing)} />}
-      <SnippetTabs snippets={fix.snippets} title={fix.title} />
+      {fix.sizing && stage && resize && <SizingForm sizing={fix.sizing} onChange={onChange} />}
+      {!isWrong && <SnippetTabs snippets={fix.snippets} title={fix.title} />}
       {fix.caveat && <p class="muted">{fix.caveat}</p>}
     </div>
   );
@@ -50,7 +58,7 @@ interface Props {
 }
 
 export function FindingView({ finding, stage, query, leads }: Props): VNode {
-  const { helpUrl } = useHost();
+  const { helpUrl, handOver } = useHost();
   const [first, ...others] = finding.fixes;
   return (
     <div
@@ -68,12 +76,13 @@ export function FindingView({ finding, stage, query, leads }: Props): VNode {
       </p>
       <Lines lines={finding.evidence} />
       <p class="saving">
-        <span data-saving>{savingSentence(finding.saving)}</span>{' '}
+        <span data-saving>{savingSentence(finding)}</span>{' '}
         {helpUrl && (
           <a href={`${helpUrl}#${finding.id}`} target="_blank" rel="noreferrer">
             About this rule
           </a>
-        )}
+        )}{' '}
+        <CopyButton label="Copy this finding" text={() => handOver(finding, { stage, query })} />
       </p>
       {first && (
         <>
@@ -87,7 +96,7 @@ export function FindingView({ finding, stage, query, leads }: Props): VNode {
         <FoldedFix key={fix.id} fix={fix} prefix="Also:" />
       ))}
       {finding.diagnostics?.map((fix) => (
-        <FoldedFix key={fix.id} fix={fix} prefix="Check:" />
+        <FoldedFix key={fix.id} fix={fix} prefix="Look closer:" />
       ))}
       {finding.symptoms.length > 0 && (
         <details>

@@ -14,6 +14,7 @@ import { Lines } from './finding-view.tsx';
 import { CauseLine, StageLine, StepLine } from './list-lines.tsx';
 import { ProfileView } from './profile-view.tsx';
 import { QueryList } from './query-list.tsx';
+import { SizeView } from './size-view.tsx';
 import { SnippetTabs } from './snippet-tabs.tsx';
 import { StageView } from './stage-view.tsx';
 import { TimelineView } from './timeline.tsx';
@@ -57,7 +58,7 @@ export function StagePage({ report: { stage, causes, running } }: { report: Repo
 }
 
 export function CauseList({ report, picked, hasMore, state }: View & { report: Report }): VNode {
-  const { examineMore, pictured, urlOf } = useHost();
+  const { examineMore, pictured, sizeFirst, urlOf } = useHost();
   const scope = useRef<HTMLParagraphElement>(null);
   // The button goes once all is read, and would take the keyboard's place on the page with it.
   const keepFocus = useCallback(
@@ -81,6 +82,7 @@ export function CauseList({ report, picked, hasMore, state }: View & { report: R
   const timeline = pictured ? report.timeline : undefined;
   return (
     <div>
+      {sizeFirst && <SizeView report={report} open />}
       {headed && (lines.length > 0 || timeline) && (
         <p class="subhead">{lines.length ? report.finished.headline : timeline?.sentence}</p>
       )}
@@ -88,9 +90,9 @@ export function CauseList({ report, picked, hasMore, state }: View & { report: R
       {timeline && !lines.length && <WorkView work={report.work} />}
       {lines.map((line, at) =>
         'checks' in line ? (
-          <StageLine key={stageKey(line.stage)} report={line} open={at === 0 && !headed} />
+          <StageLine key={stageKey(line.stage)} report={line} open={at === 0 && !headed && !sizeFirst} />
         ) : (
-          <CauseLine key={causeAnchor(line)} cause={line} open={at === 0 && !headed} />
+          <CauseLine key={causeAnchor(line)} cause={line} open={at === 0 && !headed && !sizeFirst} />
         ),
       )}
       {lines.length > 1 && Object.keys(report.conf).length > 0 && (
@@ -100,6 +102,7 @@ export function CauseList({ report, picked, hasMore, state }: View & { report: R
         </div>
       )}
       {timeline && lines.length > 0 && <WorkView work={report.work} />}
+      {pictured && <SizeView report={report} open={false} />}
       {isQuery && !loading && report.queries[0] && <ProfileView query={report.queries[0]} causes={report.causes} />}
       {!urlOf && !loading && <QueryList report={report} />}
       <div class="foot">

@@ -6,8 +6,14 @@ import type { Sizing } from '../model/finding.ts';
 const MAX_GIB = 1e7;
 const MAX_CORES = 1e6;
 
-/** Lets the user plan a sizing fix for other data or another cluster. An empty field means this run's value. */
-export function SizingForm({ sizing, onChange }: { sizing: Sizing; onChange(sizing: Sizing): void }): VNode {
+/** Lets the user plan a sizing fix for other data or another cluster. An empty field means this run's value, and a wrong one gives nothing. */
+export function SizingForm({
+  sizing,
+  onChange,
+}: {
+  sizing: Sizing;
+  onChange(sizing: Sizing | undefined): void;
+}): VNode {
   const [problem, setProblem] = useState('');
   // Until the user types, the fields follow the evidence as it arrives.
   const [frozen, freeze] = useState<Sizing>();
@@ -17,6 +23,7 @@ export function SizingForm({ sizing, onChange }: { sizing: Sizing; onChange(sizi
   const onInput = (event: Event): void => {
     freeze(start);
     const [size, cores] = [...(event.currentTarget as HTMLElement).querySelectorAll('input')];
+    onChange(undefined);
     if (!size?.validity.valid || size.valueAsNumber === 0)
       setProblem(`The size must be a number of GiB above 0, and at most ${MAX_GIB.toLocaleString('en-US')}.`);
     else if (!cores?.validity.valid)

@@ -3,7 +3,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { byUrgency } from '../analysis/context/needs-examining.ts';
-import { shortName } from '../analysis/context/stage-name.ts';
+import { plainName } from '../analysis/context/stage-name.ts';
 import type { Report } from '../analysis/report/judge.ts';
 import { clip, formatCount, formatDuration } from '../lib/units.ts';
 import { stageKey, stageLabel } from '../model/stage.ts';
@@ -44,7 +44,7 @@ export function StageTable({ stages, report, open }: Props): VNode | null {
                       {stageLabel(stage)}
                     </button>
                   </td>
-                  <td>{clip(stage.title ? shortName(stage) : (stage.description ?? stage.name), 120)}</td>
+                  <td>{clip(plainName(stage), 120)}</td>
                   <td class="change">{stage.wallMs === undefined ? '' : formatDuration(stage.wallMs)}</td>
                   <td class="change">{formatCount(stage.tasks.total)}</td>
                   <td class="change">

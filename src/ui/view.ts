@@ -7,7 +7,7 @@ import type { Report } from '../analysis/report/judge.ts';
 import type { Summary } from '../analysis/report/summary.ts';
 import { READING } from '../analysis/report/summary.ts';
 import type { Scope } from '../model/evidence.ts';
-import type { Language, Sizing } from '../model/finding.ts';
+import type { Finding, Language, Sizing } from '../model/finding.ts';
 import type { SourceError } from '../model/source.ts';
 import { stageKey } from '../model/stage.ts';
 import type { Cause } from '../model/stage-report.ts';
@@ -64,6 +64,7 @@ export interface Capabilities {
   examineQuery?(id: number): void;
   examineMore?(): void;
   resize?(stageKey: string, sizing: Sizing): void;
+  setDeadline?(ms: number | undefined): void;
   /** Takes the thread dumps that a triage asks for. */
   dump?(triageKey: string): Promise<void>;
   readWholeLog?(onProgress: (progress: string) => void, cancel: AbortSignal): Promise<void>;
@@ -73,6 +74,10 @@ export interface Capabilities {
 
 export interface Host extends Capabilities, Choices {
   pictured: boolean;
+  /** On the Executors page, the cost and the size come first. */
+  sizeFirst?: boolean;
+  /** A finding as text, for an assistant or a colleague. */
+  handOver(finding: Finding, at: { stage?: string; query?: number }): string;
   choose(change: Partial<Choices>): void;
   /** Opens a line of the panel, by a stage's key or a `causeAnchor`. */
   reveal(anchor: string): void;

@@ -12,6 +12,8 @@ import { type SettingChange, settingChanges } from './settings.ts';
 export interface Comparison {
   baseline: Run;
   run: Run;
+  /** The earlier runs that went alike, the baseline among them. Empty unless there are several. */
+  usual: Run[];
   /** False on a page about one job, query or stage. */
   whole: boolean;
   /** True when the baseline is this very run. */
@@ -92,7 +94,7 @@ function notReachedIn(baseline: Run, run: Run, matches: Matches): StageSummary[]
 const beside = (run: Run, other: Run): Run =>
   run.failedMidway && !other.failedMidway ? { ...run, state: 'failed' } : run;
 
-export function compareRuns(pinned: Run, current: Run, whole = true): Comparison {
+export function compareRuns(pinned: Run, current: Run, whole = true, usual: Run[] = []): Comparison {
   const [baseline, run] = [beside(pinned, current), beside(current, pinned)];
   const itself = isSameRun(baseline, run);
   const alike = itself ? matchByIds(baseline.stages, run.stages) : matchStages(baseline.stages, run.stages, whole);
@@ -105,7 +107,7 @@ export function compareRuns(pinned: Run, current: Run, whole = true): Comparison
     // What differs between two looks at one run is only how much of it had been read.
     .map(([after, before]) => unlessMoved(pairOf(itself ? after : before, after, compare), onlyAfter))
     .sort((a, b) => longerMs(b) - longerMs(a));
-  const known = { baseline, run, whole, itself };
+  const known = { baseline, run, usual, whole, itself };
   if (itself)
     return { ...known, pairs, onlyBefore: [], onlyAfter: [], notReached: [], wider: NO_CHANGES, settings: [] };
   const notReached = whole ? notReachedIn(baseline, run, matches) : [];

@@ -6,6 +6,7 @@ import { stageKey } from '../../model/stage.ts';
 import type { Account } from '../time/account.ts';
 import { isCalm, lengthOf, type Stretch } from '../time/stretches.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
+import { flowsOf } from './flows.ts';
 import type { Run, RunTime } from './run.ts';
 
 /** The driver's clock may be known only from a Date header. */
@@ -50,6 +51,7 @@ function actionsOf({ jobs, queries = [] }: ApplicationContext): number | undefin
 export function withCourse(run: Run, context: ApplicationContext, failed: boolean): Run {
   const { account, app, jobs = [] } = context;
   const wentOn = failed && !isBusy(context) && maxBy(jobs, ({ id }) => id)?.status === 'succeeded';
+  const working = account?.segments.filter(({ part }) => part === 'work' || part === 'few-tasks') ?? [];
   const ownMs = new Map<string, number>();
   for (const segment of account?.segments ?? []) {
     const key = segment.stage && segment.part !== 'waiting' && stageKey(segment.stage);
@@ -61,6 +63,8 @@ export function withCourse(run: Run, context: ApplicationContext, failed: boolea
     failedMidway: wentOn || undefined,
     time: account && timeOf(account, app.endedAt !== undefined),
     actions: actionsOf(context),
+    cores: sumBy(working, (one) => one.held * lengthOf(one)) / sumBy(working, lengthOf) || undefined,
+    flows: context.queries && flowsOf(context.queries),
     stages: run.stages.map((stage) => ({ ...stage, ownMs: account && (ownMs.get(stageKey(stage)) ?? 0) })),
   };
 }

@@ -49,8 +49,10 @@ function sharesOf(baseline: Run, run: Run, pairs: [after: StageSummary, before: 
 const OF_ONE_RUN = /\d{4}[-_/.]?\d\d[-_/.]?\d\d[\d:._TZ+ -]*|(?=[a-f-]*\d)[\da-f]{6,}(-[\da-f]{4,})*/gi;
 const DEFAULT_NAME = /^(pyspark-shell|spark|app|main(\.py)?)$/i;
 
+export const jobNameOf = (name: string): string => name.replace(OF_ONE_RUN, '');
+
 const haveOneName = (a: Run, b: Run): boolean =>
-  a.name.replace(OF_ONE_RUN, '') === b.name.replace(OF_ONE_RUN, '') &&
+  jobNameOf(a.name) === jobNameOf(b.name) &&
   !DEFAULT_NAME.test(a.name) &&
   !isSession({ app: { name: a.name, live: false } });
 

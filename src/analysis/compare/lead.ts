@@ -1,15 +1,27 @@
 // The one sentence of a comparison: faster, slower or the same, by how much, and why.
 
 import { maxBy, sumBy, unique } from '../../lib/stats.ts';
-import { clip, formatDuration, formatNumber, formatPercent, listOf, plural, SECOND } from '../../lib/units.ts';
+import {
+  clip,
+  formatDuration,
+  formatNumber,
+  formatPercent,
+  formatRange,
+  listOf,
+  plural,
+  SECOND,
+} from '../../lib/units.ts';
 import { isSparksOwn, readable } from '../../model/call-site.ts';
 import { describedAs } from '../context/stage-name.ts';
+import { titleOfRule } from '../rules/index.ts';
 import { isJudgedAlike } from './alarms.ts';
+import { type Change, changesIn } from './changes.ts';
 import { type Comparison, isOver } from './compare.ts';
 import { type Difference, differenceOf, type Share, startUpMsOf } from './difference.ts';
 import { isSameApplication } from './identity.ts';
 import { FAIR_RATIO, type Pair } from './pair.ts';
 import { isComplete, type Run, type StageSummary } from './run.ts';
+import { isWithin, workingMs } from './usual.ts';
 
 export const OUTCOMES = ['faster', 'slower', 'same', 'failed', 'unknown'] as const;
 
@@ -22,6 +34,8 @@ export interface Lead {
   fair: boolean;
   /** Unset where the times cannot be compared. */
   difference?: Difference;
+  /** For a run that is faster or slower. `sentence` ends with the first. */
+  changes?: Change[];
 }
 
 /** Two like runs differ by this much. */
@@ -50,7 +64,8 @@ function stepWords(pairs: Pair[], slower: boolean): string {
   const input = inputChange(pairs);
   const reasons = [
     input && `whose input ${input}`,
-    alarms.length && `which ${slower ? 'now has' : 'no longer has'} ${listOf(alarms)}`,
+    alarms.length &&
+      `which ${slower ? 'now has' : 'no longer has'} ${listOf(alarms.map((id) => `“${titleOfRule(id)}”`))}`,
   ].filter(Boolean);
   return `in ${place}${reasons.length ? `, ${reasons.join(' and ')}` : ''}`;
 }
@@ -166,6 +181,12 @@ function counted(
   ];
 }
 
+function usually(usual: Run[]): string[] {
+  const times = usual.map((one) => workingMs(one) + (one.time?.startUpMs ?? 0));
+  const range = formatRange({ lowMs: Math.min(...times), highMs: Math.max(...times) });
+  return usual.length ? [`${usual.length} earlier runs took ${range}.`] : [];
+}
+
 const moreOrLess = (ms: number): string => `${formatDuration(Math.abs(ms))} ${ms > 0 ? 'more' : 'less'}`;
 
 /** A cluster that happened to start sooner has not made the job faster. */
@@ -199,7 +220,7 @@ function shortfallOf(
 }
 
 export function leadOf(comparison: Comparison): Lead {
-  const { baseline, run, whole, itself, onlyAfter } = comparison;
+  const { baseline, run, usual, whole, itself, onlyAfter } = comparison;
   if (itself) return { outcome: 'same', sentence: 'That is this run.', notes: [], fair: true };
   const notes = notesOn(comparison);
   const [stopped, why = ''] = obstacleIn(comparison) ?? [];
@@ -208,20 +229,26 @@ export function leadOf(comparison: Comparison): Lead {
   const difference = differenceOf(comparison);
   const { basis, beforeMs, afterMs, shares } = difference;
   const [changeMs, noiseMs] = [afterMs - beforeMs, Math.max(SAME_MS[basis], SAME_SHARE * beforeMs)];
-  const same = asTheSame(changeMs, startUpMsOf(difference), noiseMs);
+  const same =
+    asTheSame(changeMs, startUpMsOf(difference), noiseMs) ??
+    (isWithin(run, usual) ? 'Within its usual time.' : undefined);
   const shortfall = shortfallOf(comparison, difference, noiseMs);
   if (shortfall && (same || changeMs < 0)) return { outcome: 'unknown', sentence: shortfall, notes, fair: false };
-  notes.unshift(...counted(comparison, difference), ...(shortfall ? [shortfall] : []));
+  notes.unshift(...counted(comparison, difference), ...usually(usual), ...(shortfall ? [shortfall] : []));
   if (same) return { outcome: 'same', sentence: same, notes, fair: true, difference };
 
   const outcome = changeMs > 0 ? 'slower' : 'faster';
-  const reasons = reasonsFor(changeMs, shares);
+  const [reasons, changes] = [reasonsFor(changeMs, shares), changesIn(comparison)];
   const readLess = reasons.some(([share]) => share.pairs?.some(({ growth = 1 }) => growth < 1 / FAIR_RATIO));
   // On a page about part of a run, the stages with no match may be doing the rest of the work.
   const partial = !whole && sumBy(onlyAfter, ({ wallMs }) => wallMs) > noiseMs;
   return {
     outcome,
-    sentence: `${formatDuration(Math.abs(changeMs))} ${outcome}: ${explanation(changeMs, reasons, comparison)}.`,
+    sentence: [
+      `${formatDuration(Math.abs(changeMs))} ${outcome}${usual.length ? ' than usual' : ''}: ${explanation(changeMs, reasons, comparison)}.`,
+      ...changes.slice(0, 1).map(({ sentence }) => sentence),
+    ].join(' '),
+    changes,
     notes,
     fair: !readLess && !partial && !run.failedMidway && (whole || isSameApplication(baseline, run)),
     difference,

@@ -3,12 +3,14 @@
 import { sumBy, unique } from '../../lib/stats.ts';
 import { formatDuration, formatPercent, listOf, SECOND } from '../../lib/units.ts';
 import { stageKey } from '../../model/stage.ts';
+import { titleOfRule } from '../rules/index.ts';
 import { alarmComparer } from './alarms.ts';
 import { type Comparison, isOver } from './compare.ts';
 import { type Difference, startUpMsOf } from './difference.ts';
 import type { Lead } from './lead.ts';
 import { asKnown } from './pair.ts';
 import { type Alarms, isComplete, type StageSummary } from './run.ts';
+import { isWithin } from './usual.ts';
 
 export const DEFAULT_TOLERANCE = 0.2;
 /** Two like runs of a short job differ by seconds, whatever share of it that is. */
@@ -84,6 +86,8 @@ function timeCheck(difference: Difference, tolerance: number): Required<Omit<Reg
   return { found, reasons: [reason], unexplainedMs, toleranceMs };
 }
 
+const AS_USUAL = { found: false, reasons: ['Its time is within the usual range.'] };
+
 /** `complete` says that all of this run's evidence was read. `tolerance` is a share of the baseline's time. */
 export function regressionOf(
   comparison: Comparison,
@@ -93,9 +97,9 @@ export function regressionOf(
 ): Regression {
   const { baseline, run, itself, notReached } = comparison;
   const { newAlarms, unsure, stakeMs } = newAlarmsIn(comparison);
-  const time = lead.difference && timeCheck(lead.difference, tolerance);
+  const time = lead.difference && (isWithin(run, comparison.usual) ? AS_USUAL : timeCheck(lead.difference, tolerance));
   const failedAnew = run.state === 'failed' && baseline.state !== 'failed' && !itself;
-  const named = newAlarms.map(({ id, stage }) => (stage ? `${id} in stage ${stage}` : id));
+  const named = newAlarms.map(({ id, stage }) => `${titleOfRule(id)}${stage ? ` in stage ${stage}` : ''}`);
   const decided = (itself ? isOver(run) : time !== undefined) && !unsure.length && complete && !notReached.length;
   const { outcome, difference } = lead;
   const gainedMs =
@@ -111,7 +115,11 @@ export function regressionOf(
     reasons: [
       ...(time?.reasons ?? [lead.sentence]),
       ...(named.length ? [`New ${named.length > 1 ? 'alarms' : 'alarm'}: ${listOf(named)}.${price}`] : []),
-      ...(unsure.length ? [`The baseline was not examined far enough to say whether ${listOf(unsure)} is new.`] : []),
+      ...(unsure.length
+        ? [
+            `The baseline was not examined far enough to say whether ${listOf(unsure.map((id) => `“${titleOfRule(id)}”`))} is new.`,
+          ]
+        : []),
       ...(complete || !time ? [] : ['Some of this run’s evidence is missing, so an alarm may have been missed.']),
       ...(notReached.length && run.state === 'ended' ? ['If it is meant to do less, pin it as the new baseline.'] : []),
       ...(decided && !named.length ? ['It has no new alarm.'] : []),

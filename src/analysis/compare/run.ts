@@ -40,6 +40,7 @@ export interface StageSummary extends Alarms {
   readRecords?: number;
   averageBytes?: number;
   spillBytes?: number;
+  taskMs?: number;
   // The rest is known only for a stage that was examined.
   /** What its part of the plan does: "Join orders to customers on id". */
   step?: string;
@@ -61,6 +62,19 @@ export interface RunTime {
   closingMs?: number;
   /** The same so far, until it has ended. */
   sinceLastJobMs?: number;
+}
+
+export const MAX_FLOWS = 200;
+
+/** A table that was read, or a join, where it had the most rows. */
+export interface Flow {
+  /** How a join was made. */
+  kind: 'source' | 'broadcast' | 'shuffle' | 'loop';
+  name: string;
+  rows: number;
+  /** For a join: the rows of its larger side, and the sources of both. */
+  rowsIn?: number;
+  sources?: string[];
 }
 
 /** `open` is alive with nothing running, and may have more to do. `cut` is a log that ends in the middle of work. */
@@ -88,6 +102,10 @@ export interface Run extends Alarms {
   time?: RunTime;
   /** Its queries, and its jobs outside any query. A fix may change the stages, but seldom these. */
   actions?: number;
+  /** Those that it held while stages ran, on average. */
+  cores?: number;
+  /** In the order in which its rows went through them. */
+  flows?: Flow[];
 }
 
 export const isComplete = ({ status }: StageSummary): boolean => status === 'complete';

@@ -30,6 +30,8 @@ const CHOICE_KEY =
 const CHOICE_VALUE = /^[A-Za-z][\w.$,/-]{0,200}$/;
 const LOCAL_MASTER = /^(yarn|local(-cluster)?(\[[\d*, ]+\])?)$/;
 
+export const isTuningKey = (key: string): boolean => TUNING_KEY.test(key) || key === 'spark.master';
+
 const isTuning = (key: string, value: string): boolean =>
   TUNING_KEY.test(key) && TUNING_VALUE.test(value) && !/secret|passw|token|port$/i.test(key);
 

@@ -98,6 +98,7 @@ function stageSummaryOf(stage: Stage, app: Application, examined: Examined | und
     readRecords: READ_RECORDS.of(totals),
     averageBytes: traits ? traits.averageBytes : readBytes && tasks.total ? readBytes / tasks.total : undefined,
     spillBytes: totals.diskSpillBytes,
+    taskMs: totals.runMs,
     step: step && step !== describedAs(description) ? withoutExpressions(step) : undefined,
     timeSkew: traits?.timeSkew,
     dataSkew: traits?.dataSkew,

@@ -1,5 +1,6 @@
 import { knownSum, sum } from '../../lib/stats.ts';
 import type { Executor } from '../../model/application.ts';
+import type { Config } from '../../model/config.ts';
 import type { Stage } from '../../model/stage.ts';
 
 /** Time that tasks kept cores busy, start-up included. */
@@ -33,3 +34,7 @@ export function coresOf(stage: Stage, executors: Executor[] | undefined): number
 
 /** The tasks that the largest executor runs at once; zero when no executor is known. */
 export const slotsEach = (executors: Executor[] = []): number => Math.max(0, ...executors.map(({ slots }) => slots));
+
+/** The cores that a cluster shrinks by. Standalone Spark gives an executor any number, unless it is told one. */
+export const coresPerStep = (config: Config, coresEach: number): number =>
+  config.isStandalone && !config.scalesExecutors && !config.text('spark.executor.cores') ? 1 : coresEach;

@@ -126,6 +126,12 @@ export function stageNameOf(stage: Stage, fragment?: Fragment, action?: string):
 export const shortName = ({ title, step, callSite }: StageName): string =>
   [title ?? callSite, step].filter(Boolean).join(': ');
 
+/** Never a call site inside Spark, which tells its user nothing. */
+export function plainName(stage: StageHeader): string {
+  const own = isSparksOwn(stage.name) ? 'Part of a query' : readable(stage.name);
+  return stage.title ? shortName(stage) : (describedAs(stage.description) ?? stage.callSite ?? own);
+}
+
 export function headerOf(stage: Stage, known: StageName = stageNameOf(stage)): StageHeader {
   const { id, attempt, status, name, description, tasks, wallMs, firstLaunchAt, completedAt } = stage;
   return { ...known, id, attempt, status, name, description, tasks, wallMs, firstLaunchAt, completedAt };

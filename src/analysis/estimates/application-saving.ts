@@ -5,20 +5,18 @@ import type { Application } from '../../model/application.ts';
 import type { Range } from '../../model/finding.ts';
 import type { Stage } from '../../model/stage.ts';
 import { stageKey } from '../../model/stage.ts';
-import type { Cause, StageReport } from '../../model/stage-report.ts';
+import type { Cause } from '../../model/stage-report.ts';
 import { stagesIn } from '../../model/stage-report.ts';
-import { coresOf } from '../context/cores.ts';
 import type { Change } from './replay.ts';
-import { ApplicationReplay } from './replay.ts';
+import { replayOf } from './replay.ts';
+
 export interface Gains {
   /** From fixing these causes. Where two shorten one stage, at least the better counts, and at most each on what the other leaves. */
   of(causes: Cause[]): Range | undefined;
-  /** From twice the cores. */
-  ofMoreCores(reports: StageReport[]): number;
 }
 
 export function gainsIn(stages: Stage[], app: Application): Gains {
-  const replay = new ApplicationReplay(stages, app);
+  const replay = replayOf(stages, app);
   const walls = new Map(stages.map((stage) => [stageKey(stage), stage.wallMs ?? 0]));
 
   function saved(causes: Cause[], end: keyof Range): number {
@@ -52,22 +50,6 @@ export function gainsIn(stages: Stage[], app: Application): Gains {
       if (!estimated.length) return undefined;
       const highMs = saved(estimated, 'highMs');
       return { lowMs: Math.min(highMs, saved(estimated, 'lowMs')), highMs };
-    },
-    ofMoreCores(reports) {
-      const modelled = new Map(reports.map(({ stage, whatIf }) => [stageKey(stage), whatIf]));
-      const change: Change = ({ ms, workMs }, stage) => {
-        const cores = coresOf(stage, app.executors) ?? stage.tasks.total;
-        const { cores: had = 0, points = [] } = modelled.get(stageKey(stage)) ?? {};
-        const [now, doubled] = [had, 2 * had].map(
-          (count) => points.find((point) => point.cores === count)?.predictedMs,
-        );
-        if (now && doubled && had === cores) return { ms: (ms * doubled) / now, workMs };
-        const [before = 0, after = 0] = [cores, 2 * cores].map(
-          (count) => workMs / Math.max(1, Math.min(count, stage.tasks.total)),
-        );
-        return { ms: Math.max(stage.spread?.max.runMs ?? 0, ms - (before - after)), workMs };
-      };
-      return replay.savedBy([...walls.keys()], change, 2);
     },
   };
 }

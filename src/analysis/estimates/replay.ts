@@ -1,6 +1,7 @@
 // Replays an application's stages with a change, to see how much sooner it ends. Stages that run together share the cores, and a
 // stage begins as long after those that had ended before it as it really did.
 
+import { memoised } from '../../lib/memoised.ts';
 import type { Span } from '../../lib/spans.ts';
 import { coveredMs, spanOf } from '../../lib/spans.ts';
 import { sumBy, unique } from '../../lib/stats.ts';
@@ -84,6 +85,11 @@ function groupOf(stages: Stage[], { executors }: Application): Group {
 }
 
 function lengthOf({ loads, cores }: Group, change: Change = (load) => load): number {
+  const [first] = loads;
+  if (first && loads.length === 1) {
+    const { ms, workMs } = change(first, first.stage);
+    return Math.max(ms, workMs / cores);
+  }
   const ended = new Set<number>();
   /** When the first so many, in their real order, had all ended. */
   const clearedAt = [0];
@@ -114,9 +120,15 @@ function lengthOf({ loads, cores }: Group, change: Change = (load) => load): num
   return now;
 }
 
+export interface Added {
+  ms: number;
+  coreMs: number;
+}
+
 export class ApplicationReplay {
   private readonly groups = new Map<string, Group>();
   private readonly running: Span[];
+  private readonly lengths = new Map<Group, number>();
 
   constructor(stages: Stage[], app: Application) {
     const timed = stages
@@ -131,6 +143,7 @@ export class ApplicationReplay {
     }
     for (const run of runs) {
       const group = groupOf(run, app);
+      this.lengths.set(group, lengthOf(group));
       for (const stage of run) this.groups.set(stageKey(stage), group);
     }
     this.running = timed.flatMap(spanOfStage);
@@ -141,12 +154,25 @@ export class ApplicationReplay {
   }
 
   /** `keys` are the stages that the change touches. */
-  savedBy(keys: string[], change: Change, timesCores = 1): number {
+  savedBy(keys: string[], change: Change): number {
     const touched = unique(keys.flatMap((key) => this.groups.get(key) ?? []));
     return Math.max(
       0,
-      sumBy(touched, (group) => lengthOf(group) - lengthOf({ ...group, cores: group.cores * timesCores }, change)),
+      sumBy(touched, (group) => (this.lengths.get(group) ?? 0) - lengthOf(group, change)),
     );
+  }
+
+  /** How much longer the stages would take on other cores, and how much longer those would be held. No stage had more than `most`. */
+  addedOn(most: number, coresFor: (had: number) => number, changeOn: (had: number, cores: number) => Change): Added {
+    const added = { ms: 0, coreMs: 0 };
+    for (const [group, wasMs] of this.lengths) {
+      const had = Math.min(most, group.cores);
+      const cores = coresFor(had);
+      const ms = lengthOf({ ...group, cores }, changeOn(had, cores)) - wasMs;
+      added.ms += ms;
+      added.coreMs += ms * cores;
+    }
+    return added;
   }
 
   /** The part of these spans in which no stage ran. */
@@ -154,3 +180,7 @@ export class ApplicationReplay {
     return spans.length && coveredMs([...spans, ...this.running]) - coveredMs(this.running);
   }
 }
+
+export const replayOf = memoised(
+  (stages: Stage[], app: Application): ApplicationReplay => new ApplicationReplay(stages, app),
+);

@@ -3,8 +3,9 @@
 import { formatBytes, formatDuration, formatPercent, SECOND } from '../../lib/units.ts';
 import { Config } from '../../model/config.ts';
 import type { Fix } from '../../model/finding.ts';
+import { heapIgnored, heapOf } from '../context/memory.ts';
 import { advice } from '../fixes/advice.ts';
-import { heapIgnored, heapOf, moreHeap } from '../fixes/memory.ts';
+import { moreHeap } from '../fixes/memory.ts';
 import { longerTimeout, noBroadcast } from '../fixes/unbroadcast.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { identify, nameOf, quoted, remedyOf } from './catalogue.ts';

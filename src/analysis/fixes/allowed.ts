@@ -21,6 +21,8 @@ const ON_DATABRICKS: Record<string, string> = {
   'less-heap': LESS_MEMORY,
   'less-overhead': LESS_MEMORY,
   'smaller-cluster': 'On Databricks, lower the number of workers, or autoscaling’s largest number.',
+  'larger-cluster': 'On Databricks, raise the number of workers, or autoscaling’s largest number.',
+  'right-size': 'On Databricks, set the number of workers, or autoscaling’s largest number, to give that many cores.',
   'keep-executors': 'On Databricks, raise autoscaling’s smallest number of workers, or start them from a pool.',
   'more-disk': 'On Databricks, turn on autoscaling local storage, or choose a worker type with larger disks.',
   's3a-committer': OWN_COMMIT,

@@ -2,7 +2,7 @@
 
 import { formatDuration, plural } from '../../lib/units.ts';
 import type { Config } from '../../model/config.ts';
-import type { Fix } from '../../model/finding.ts';
+import type { Assignments, Fix } from '../../model/finding.ts';
 import { advice } from './advice.ts';
 import { atLaunch } from './code/snippets.ts';
 
@@ -64,22 +64,53 @@ export function ignoreLocality(config: Config): Fix {
   };
 }
 
-/** The cores that a cluster shrinks by. Standalone Spark gives an executor any number, unless it is told one. */
-export const coresPerStep = (config: Config, coresEach: number): number =>
-  config.isStandalone && !config.scalesExecutors && !config.text('spark.executor.cores') ? 1 : coresEach;
+/** The setting that gives an application so many slots, on executors of `slotsEach`. */
+export function countSetting(config: Config, slots: number, slotsEach: number): [key: string, value: number | string] {
+  const executors = Math.max(1, Math.ceil(slots / slotsEach));
+  if (config.isLocal) {
+    const attempts = config.maxAttempts > 1 ? `,${config.maxAttempts}` : '';
+    return ['spark.master', `local[${slots * config.taskCpus}${attempts}]`];
+  }
+  if (config.scalesExecutors) return ['spark.dynamicAllocation.maxExecutors', executors];
+  return config.isStandalone
+    ? ['spark.cores.max', executors * slotsEach * config.taskCpus]
+    : ['spark.executor.instances', executors];
+}
 
-export function smallerCluster(config: Config, cores: number, coresEach: number): Fix {
-  const executors = Math.max(1, Math.ceil(cores / coresEach));
-  const [key, value] = config.scalesExecutors
-    ? ['spark.dynamicAllocation.maxExecutors', executors]
-    : config.isStandalone
-      ? ['spark.cores.max', executors * coresEach * config.taskCpus]
-      : ['spark.executor.instances', executors];
+/** "8 executors", or "16 cores" where the setting counts those. */
+function countInWords(config: Config, slots: number, slotsEach: number): string {
+  const [key, value] = countSetting(config, slots, slotsEach);
+  if (config.isLocal) return plural(slots * config.taskCpus, 'core');
+  return plural(Number(value), key === 'spark.cores.max' ? 'core' : 'executor');
+}
+
+export function smallerCluster(config: Config, slots: number, slotsEach: number, reason: string): Fix {
+  const [key, value] = countSetting(config, slots, slotsEach);
   return {
     id: 'smaller-cluster',
-    title: `Ask for ${plural(value, key === 'spark.cores.max' ? 'core' : 'executor')}`,
-    reasoning: [`For nine tenths of the time that tasks ran, they used no more than ${plural(cores, 'core')}.`],
+    title: `Ask for ${countInWords(config, slots, slotsEach)}`,
+    reasoning: [reason],
     ...atLaunch({ [key]: value }),
     caveat: 'This saves money, not time. Its widest stages will take longer.',
+  };
+}
+
+/** `more` has the settings that keep each task its memory. */
+export function largerCluster(
+  config: Config,
+  slots: number,
+  slotsEach: number,
+  reason: string,
+  more: Assignments,
+): Fix {
+  const [key, value] = countSetting(config, slots, slotsEach);
+  return {
+    id: 'larger-cluster',
+    title: `Ask for ${countInWords(config, slots, slotsEach)}`,
+    reasoning: [reason],
+    ...atLaunch({ [key]: value, ...more }),
+    caveat: config.isLocal
+      ? 'Give it no more cores than the machine has. A master that is set in the code overrides this one.'
+      : 'The queue or the cluster must have that much room.',
   };
 }

@@ -50,12 +50,14 @@ export function compactTable(context: StageContext, scan: Scan, bytes: number): 
       caveat: COMES_BACK,
     };
   if (scan.source === 'iceberg') {
-    const [catalog = '', ...name] = (scan.table ?? 'catalog.db.table').split('.');
+    // Without its catalog, Iceberg first takes the table's database for one.
+    const name = scan.table ?? 'catalog.db.table';
+    const [catalog = ''] = name.split('.');
     // By itself it leaves a file of the right size alone, however many of its rows are deleted.
     const options = scan.deleteFiles
       ? ", options => map('delete-file-threshold', '1', 'remove-dangling-deletes', 'true')"
       : '';
-    const statement = `CALL ${sqlName(catalog)}.system.rewrite_data_files(table => ${sqlString(sqlTable(name.join('.')))}${options})`;
+    const statement = `CALL ${sqlName(catalog)}.system.rewrite_data_files(table => ${sqlString(sqlTable(name))}${options})`;
     return { id: 'compact-iceberg', title, reasoning: [], snippets: sqlCommand(statement), caveat: COMES_BACK };
   }
   const [count, arithmetic] = filesToRead(context, bytes);

@@ -2,10 +2,10 @@
 
 import { formatBytes, formatCount, GIB, KIB, MIB, plural } from '../../lib/units.ts';
 import type { Fix } from '../../model/finding.ts';
+import { heapOf } from '../context/memory.ts';
 import type { StageContext } from '../context/stage-context.ts';
 import { advice } from './advice.ts';
 import { atLaunch, sizeSetting } from './code/snippets.ts';
-import { heapOf } from './memory.ts';
 
 /** Spark refuses 2,048 for a buffer or a message. */
 const MOST_MIB = 2047;

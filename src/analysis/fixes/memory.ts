@@ -1,42 +1,15 @@
-import { formatBytes, GIB, MIB } from '../../lib/units.ts';
-import type { Config } from '../../model/config.ts';
+import { formatBytes } from '../../lib/units.ts';
 import type { Fix } from '../../model/finding.ts';
-import type { StageContext } from '../context/stage-context.ts';
+import { heapIgnored, heapOf, type Launch, OVERHEAD, overheadOf } from '../context/memory.ts';
 import { advice } from './advice.ts';
 import { atLaunch, sizeSetting } from './code/snippets.ts';
 
-const OVERHEAD = 'spark.executor.memoryOverhead';
 const UNTRIED = 'It has an effect only under YARN or Kubernetes, and is untried there.';
-
-/** In local mode the tasks run in the driver. */
-export function heapOf(config: Config, ofDriver = false): { key: string; bytes: number } {
-  const key = config.isLocal || ofDriver ? 'spark.driver.memory' : 'spark.executor.memory';
-  return { key, bytes: config.bytes(key, MIB) ?? GIB };
-}
 
 const UNSEEN: Pick<Fix, 'reasoning' | 'snippets'> = {
   reasoning: ['The present value could not be read: double it.'],
   snippets: {},
 };
-
-type Launch = Pick<StageContext, 'config' | 'app'>;
-
-/** Spark keeps this much of every heap for itself. */
-export const RESERVED_BYTES = 300 * MIB;
-/** A JVM reports a little less than its heap, as it leaves out one of its survivor spaces. */
-const FAR_LESS = 0.6;
-
-/** Set where the memory that Spark manages proves a heap far smaller than the one that was set. */
-export function heapIgnored({ config, app }: Launch, ofDriver = false): string | undefined {
-  const { key, bytes } = heapOf(config, ofDriver);
-  const isDrivers = key === 'spark.driver.memory';
-  const jvm = app.executors?.find(({ id, profile }) => (id === 'driver') === isDrivers && !profile);
-  if (!jvm?.managedHeapBytes || !config.text(key) || config.text('spark.testing.memory')) return undefined;
-  const realBytes = jvm.managedHeapBytes / (config.number('spark.memory.fraction') ?? 0.6) + RESERVED_BYTES;
-  return realBytes < FAR_LESS * bytes
-    ? `${key} says ${formatBytes(bytes)}, but that is not in force: Spark had ${formatBytes(jvm.managedHeapBytes)} to manage, which means a heap of about ${formatBytes(realBytes)}.`
-    : undefined;
-}
 
 export function moreHeap({ config, app }: Launch, ofDriver = false): Fix {
   const { key, bytes } = heapOf(config, ofDriver);
@@ -78,50 +51,30 @@ export function fewerCores({ config }: Launch): Fix[] {
   ];
 }
 
-export function lessHeap({ config }: Launch, peakBytes: number): Fix {
-  const wanted = Math.ceil((2 * peakBytes) / GIB) * GIB;
+export function lessHeap({ config }: Launch, peakBytes: number, wantedBytes: number): Fix {
+  // The overhead is a share of the heap unless it is set, and nothing shows that less of it would do.
+  const overhead = config.isInContainer && { [OVERHEAD]: sizeSetting(overheadOf(config).bytes) };
   return {
     id: 'less-heap',
     title: 'Ask for less memory',
-    reasoning: [`2 × the peak of ${formatBytes(peakBytes)}, rounded up = ${formatBytes(wanted)}.`],
-    ...atLaunch({ [heapOf(config).key]: sizeSetting(wanted) }),
+    reasoning: [
+      `${formatBytes(wantedBytes)} is at least twice the peak of ${formatBytes(peakBytes)}, and leaves every task the memory that it used.`,
+    ],
+    ...atLaunch({ [heapOf(config).key]: sizeSetting(wantedBytes), ...overhead }),
     caveat: 'Spark samples the peak at each heartbeat, so it can miss a short one. Larger data may need the room.',
   };
 }
 
-export function lessOverhead(peakBytes: number): Fix {
-  const wanted = Math.max(1, Math.ceil((2 * peakBytes) / GIB)) * GIB;
+export function lessOverhead(peakBytes: number, wantedBytes: number): Fix {
   return {
     id: 'less-overhead',
     title: 'Ask for less memory beside the heap',
     reasoning: [
-      `2 × the ${formatBytes(peakBytes)} that was used beside the heap, rounded up = ${formatBytes(wanted)}.`,
+      `2 × the ${formatBytes(peakBytes)} that was used beside the heap, rounded up = ${formatBytes(wantedBytes)}.`,
     ],
-    ...atLaunch({ [OVERHEAD]: sizeSetting(wanted) }),
+    ...atLaunch({ [OVERHEAD]: sizeSetting(wantedBytes) }),
     caveat: UNTRIED,
   };
-}
-
-function overheadFactor(config: Config): number {
-  const own = config.number('spark.executor.memoryOverheadFactor');
-  if (own !== undefined) return own;
-  // EMR's own setting.
-  if (!config.isKubernetes) return config.number('spark.yarn.executor.memoryOverheadFactor') ?? 0.1;
-  const outsideJvm =
-    /^(python|r)$/i.test(config.text('spark.kubernetes.resource.type') ?? '') ||
-    config.flag('spark.yarn.isPython', false);
-  return config.number('spark.kubernetes.memoryOverheadFactor') ?? (outsideJvm ? 0.4 : 0.1);
-}
-
-/** The overhead in force, and where it comes from. */
-export function overheadOf(config: Config): { bytes: number; origin: string } {
-  const set = config.bytes(OVERHEAD, MIB) ?? config.bytes('spark.yarn.executor.memoryOverhead', MIB);
-  if (set !== undefined) return { bytes: set, origin: 'as set' };
-  const least = (config.since(4, 0) ? config.bytes('spark.executor.minMemoryOverhead', MIB) : undefined) ?? 384 * MIB;
-  const [factor, heap] = [overheadFactor(config), heapOf(config).bytes];
-  return factor * heap > least
-    ? { bytes: factor * heap, origin: `${factor} × the heap of ${formatBytes(heap)}` }
-    : { bytes: least, origin: 'the minimum' };
 }
 
 export function moreOverhead({ config, app }: Launch): Fix {

@@ -70,7 +70,9 @@ const textOf = (keys: Key[]): string => String(keys.map(({ text }) => text));
 export function skewRemedy(context: StageContext, worst: Outlier): SkewRemedy {
   const { stage, fragment } = context;
   const frame = frameOf(context);
-  const shuffled = readsShuffle(context);
+  const table = tableWriteOf(stage, fragment);
+  // Delta's optimised write reads its shuffle in a way that Spark does not count.
+  const shuffled = readsShuffle(context) || table === 'delta-optimized';
   if (context.origin === 'library') return { evidence: [], fixes: hudiFixes(stage), frame };
   if (stage.dag?.barrier) return { evidence: [], fixes: [EVEN_BARRIER], frame };
   if (!frame.view) {
@@ -100,7 +102,6 @@ export function skewRemedy(context: StageContext, worst: Outlier): SkewRemedy {
     };
   }
   const exchange = fragment?.inputs[0];
-  const table = tableWriteOf(stage, fragment);
   if (!exchange)
     return {
       evidence: [],

@@ -3,9 +3,9 @@
 import { formatBytes, formatCount, formatDuration, formatNumber, plural, SECOND } from '../../lib/units.ts';
 import type { Sizing } from '../../model/finding.ts';
 import { slotsEach } from '../context/cores.ts';
+import { heapOf, RESERVED_BYTES } from '../context/memory.ts';
 import { overheadOf } from '../context/overhead.ts';
 import type { StageContext } from '../context/stage-context.ts';
-import { heapOf, RESERVED_BYTES } from './memory.ts';
 
 export interface Target {
   count: number;

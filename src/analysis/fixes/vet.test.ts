@@ -19,7 +19,7 @@ test.each(['dynamicAllocation.minExecutors', 'dynamicAllocation.initialExecutors
   'a lower limit on executors takes spark.%s down with it',
   (name) => {
     const at = place({ ...SCALES, [`spark.${name}`]: '10' });
-    expect(vetted([smallerCluster(at.config, 8, 4)], at)[0].snippets.conf).toBe(
+    expect(vetted([smallerCluster(at.config, 8, 4, '')], at)[0].snippets.conf).toBe(
       `--conf spark.dynamicAllocation.maxExecutors=2 \\\n--conf spark.${name}=2`,
     );
   },
@@ -48,7 +48,7 @@ test('cores are counted in whole tasks', () => {
   const halved = (cores: string) => fewerCores(place({ 'spark.executor.cores': cores, 'spark.task.cpus': '4' }));
   expect([halved('4'), halved('12')[0].settings]).toEqual([[], { 'spark.executor.cores': 4 }]);
   const { config } = place({ 'spark.master': 'spark://a:7077', 'spark.task.cpus': '2' });
-  expect(smallerCluster(config, 3, 1).settings).toEqual({ 'spark.cores.max': 6 });
+  expect(smallerCluster(config, 3, 1, '').settings).toEqual({ 'spark.cores.max': 6 });
 });
 
 test.each([

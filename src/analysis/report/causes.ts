@@ -3,12 +3,14 @@
 import { overlapMs } from '../../lib/spans.ts';
 import { sumBy } from '../../lib/stats.ts';
 import { SECOND } from '../../lib/units.ts';
+import type { Price } from '../../model/cost.ts';
 import type { Saving } from '../../model/finding.ts';
 import { byRank, isAlarm, isAlarming, type Range } from '../../model/finding.ts';
 import type { Cause, Conclusion, StageReport, WiderReport } from '../../model/stage-report.ts';
 import { stagesIn, touchedBy } from '../../model/stage-report.ts';
 import { NOTICEABLE_MS } from '../../model/thresholds.ts';
 import type { Gains } from '../estimates/application-saving.ts';
+import { wastesIn } from '../estimates/cost.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { foldSymptoms } from './evaluate.ts';
 import { withKnown } from './narrow.ts';
@@ -42,7 +44,13 @@ export interface Causes {
 const isWorthListing = (cause: Cause): boolean =>
   isAlarm(cause) || !cause.stage || cause.stakeMs >= SECOND || (cause.stage.wallMs ?? 0) >= NOTICEABLE_MS;
 
-export function causesOf(context: ApplicationContext, wider: WiderReport[], gains: Gains, known: Cause[] = []): Causes {
+export function causesOf(
+  context: ApplicationContext,
+  wider: WiderReport[],
+  gains: Gains,
+  price: Price | undefined,
+  known: Cause[] = [],
+): Causes {
   const { reports, stages, scope, account } = context;
   const found = [
     ...stageCauses(reports, stages, account?.activeMs),
@@ -63,8 +71,9 @@ export function causesOf(context: ApplicationContext, wider: WiderReport[], gain
   const own = fewOfAKind(foldSymptoms(found.map(weighed), liesIn))
     .map((group) => (group.length > 1 ? weighed(withTheRest(group.map(unweighed))) : (group[0] as Cause)))
     .sort(byRank);
+  const wasteOf = wastesIn(context, price);
   const { causes, conf } = planOfAction(
-    own.map((cause) => withPlaceInCode(cause, context)),
+    own.map((cause) => withPlaceInCode({ ...cause, waste: wasteOf(cause) }, context)),
     context,
   );
   const all = scope.kind === 'application' ? causes : withKnown(causes, known, stages, scope);

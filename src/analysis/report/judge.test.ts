@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { exitCodeOf } from '../../formats/exit-code.ts';
 import { exportText } from '../../formats/findings-text.ts';
-import { logTableText } from '../../formats/log-table.ts';
+import { entryOf } from '../../formats/log-table.ts';
 import { MIB } from '../../lib/units.ts';
 import { isAlarm, isAlarming } from '../../model/finding.ts';
 import { DEFAULT_POLICY } from '../../model/limits.ts';
@@ -123,7 +123,7 @@ test('the panel, the badges, every export, the pin and the exit code agree', () 
       const report = judge(evidence, DEFAULT_POLICY, present);
       const { verdict } = report;
       const json = JSON.parse(exportText(report, 'json'));
-      const table = JSON.parse([...logTableText([{ path: 'a', report: json }], [], 'json')].join(''));
+      const table = { logs: [entryOf({ path: 'a', report: json })] };
       const saved = parse(stringify(report));
       const inMarkdown = /^\*\*(\w+)\./m.exec(exportText(report, 'md'))[1].toLowerCase();
       expect([

@@ -1,17 +1,23 @@
 // From evidence to the one report that every page, badge, export, pin and exit code shows.
 
 import { memoised } from '../../lib/memoised.ts';
+import { maxBy } from '../../lib/stats.ts';
 import type { Application } from '../../model/application.ts';
 import { Config } from '../../model/config.ts';
+import type { Cost } from '../../model/cost.ts';
 import type { Evidence, Scope } from '../../model/evidence.ts';
+import type { Language } from '../../model/finding.ts';
 import { isAlarming } from '../../model/finding.ts';
 import type { Policy } from '../../model/limits.ts';
 import { DEFAULT_POLICY } from '../../model/limits.ts';
 import { linkPlan } from '../../model/plan.ts';
 import type { Query } from '../../model/query.ts';
-import type { StageReport, WiderReport } from '../../model/stage-report.ts';
+import type { RightSize } from '../../model/size.ts';
+import type { Cause, StageReport, WiderReport } from '../../model/stage-report.ts';
 import type { Present } from '../../model/triage.ts';
+import { languageOf } from '../context/language.ts';
 import { gainsIn } from '../estimates/application-saving.ts';
+import { costOf } from '../estimates/cost.ts';
 import { timelineOf } from '../time/timeline.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { applicationContextOf } from '../time/wider-contexts.ts';
@@ -28,12 +34,13 @@ import { judgeStage } from './judge-stage.ts';
 import { planGaps } from './needs.ts';
 import type { Ranking } from './ranking.ts';
 import { rankCauses } from './ranking.ts';
+import { rightSizeOf, savedByTwice } from './size.ts';
 import type { Summary } from './summary.ts';
 import { READING, summaryOf } from './summary.ts';
 
 /** Plain data. */
 export interface Report extends Summary, Omit<Ranking, 'verdict' | 'headline'>, Present {
-  app: Pick<Application, 'id' | 'name' | 'sparkVersion'>;
+  app: Pick<Application, 'id' | 'attempt' | 'name' | 'sparkVersion' | 'startedAt'> & { language?: Language };
   about: Scope;
   /** The line on the finished work alone. */
   finished: Pick<Ranking, 'verdict' | 'headline'>;
@@ -42,9 +49,13 @@ export interface Report extends Summary, Omit<Ranking, 'verdict' | 'headline'>, 
   /** What the task time went into, the largest first. */
   work: Work[];
   queries: QueryLine[];
+  failed: boolean;
+  /** These two are only for a whole application. */
+  cost?: Cost;
+  size?: RightSize;
 }
 
-export interface Assessment extends Pick<Report, 'work' | 'queries'> {
+export interface Assessment extends Pick<Report, 'work' | 'queries' | 'failed' | 'cost' | 'size'> {
   context: ApplicationContext;
   wider: WiderReport[];
   ranking: Ranking;
@@ -63,30 +74,31 @@ export const assess = memoised((evidence: Evidence, policy: Policy): Assessment 
   ];
   const [counts, gains] = [countsOf(evidence), gainsIn(stages, app)];
   const work = scope.kind === 'stage' ? [] : workOf(context);
-  const isTimed =
-    account &&
-    app.executors &&
-    !account.parts.unread &&
-    !account.parts.unknown &&
-    stages.every(({ status }) => status !== 'running');
   const coverage: Coverage = {
     ...counts,
     reports,
     stages,
     wider,
     timeline: account && scope.kind === 'application' ? timelineOf(account, context, counts.unread === 0) : undefined,
-    workSentence: workSentence(work, isTimed ? gains.ofMoreCores(reports) / (account.activeMs || 1) : undefined),
+    workSentence: workSentence(work, scope.kind === 'stage' ? undefined : savedByTwice(context)),
     gaps: [...evidence.overview.gaps, ...evidence.gaps, ...planGaps(context)],
   };
   const { known } = evidence;
-  const ranking = rankCauses(
-    coverage,
-    causesOf(context, wider, gains, known),
-    scope,
-    scope.kind === 'application' || Boolean(known),
-  );
-  return { context, wider, ranking, work, queries: scope.kind === 'stage' ? [] : queryLinesOf(context) };
+  const isWhole = scope.kind === 'application';
+  const found = causesOf(context, wider, gains, policy.price, known);
+  const ranking = rankCauses(coverage, found, scope, isWhole || Boolean(known));
+  const size = isWhole && !evidence.partial ? rightSizeOf(context, found, policy) : undefined;
+  const savings = { causes: found.causes, resized: size?.chosen, failed: hasFailed(context, found.causes) };
+  const isCut = !app.live && app.endedAt === undefined;
+  const cost = isWhole ? costOf(context, savings, isCut, policy.price) : undefined;
+  const lines = scope.kind === 'stage' ? [] : queryLinesOf(context);
+  return { context, wider, ranking, work, queries: lines, size, cost, failed: savings.failed };
 });
+
+/** Work failed for good, and the application did not go on from it. */
+const hasFailed = ({ jobs = [] }: ApplicationContext, causes: Cause[]): boolean =>
+  causes.some(({ failed, severity }) => failed && severity === 'critical') &&
+  (!causes.some(({ stage, covers }) => stage ?? covers?.length) || maxBy(jobs, ({ id }) => id)?.status !== 'succeeded');
 
 function judgeQuery(
   query: Query,
@@ -109,11 +121,12 @@ function judgeQuery(
 export function judge(evidence: Evidence, policy: Policy = DEFAULT_POLICY, present: Present = { running: [] }): Report {
   const {
     ranking: { verdict, headline, ...ranking },
-    work,
-    queries,
+    context,
+    wider,
+    ...figures
   } = assess(evidence, policy);
   const {
-    app: { id, name, sparkVersion },
+    app: { id, attempt, name, sparkVersion, startedAt },
     scope,
     partial,
   } = evidence;
@@ -133,10 +146,9 @@ export function judge(evidence: Evidence, policy: Policy = DEFAULT_POLICY, prese
     ...ranking,
     ...present,
     ...summaryOf(present, line, stage?.stage),
-    app: { id, name, sparkVersion },
+    app: { id, attempt, name, sparkVersion, startedAt, language: languageOf(context) },
     about: scope,
-    work,
-    queries,
+    ...figures,
     finished,
     complete: ranking.complete && !present.stale,
     stage,

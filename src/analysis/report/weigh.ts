@@ -4,7 +4,7 @@ import { coveredMs, spanOf } from '../../lib/spans.ts';
 import { sum } from '../../lib/stats.ts';
 import { MINUTE, SECOND } from '../../lib/units.ts';
 import type { Range, Saving, Severity } from '../../model/finding.ts';
-import { isAlarm } from '../../model/finding.ts';
+import { isAlarm, middleOf } from '../../model/finding.ts';
 import type { Stage } from '../../model/stage.ts';
 import { stageKey } from '../../model/stage.ts';
 import type { Cause } from '../../model/stage-report.ts';
@@ -70,7 +70,7 @@ export function scalesFor(context: ApplicationContext, gains: Gains): (cause: Ca
     const runMs = (isInteractive && commandsMs(own)) || finishedMs || account.activeMs;
     const stake = { lowMs: cause.stakeMs, highMs: cause.stakeMs };
     const delayMs = gains.of([{ ...cause, saving: { ...cause.saving, range: stake } }])?.highMs ?? 0;
-    const likelyMs = range ? (range.lowMs + range.highMs) / 2 : delayMs;
+    const likelyMs = range ? middleOf(range) : delayMs;
     // An alarm is kept if it may well gain enough, and raised only if it is likely to.
     const gainMs = isAlarm(cause) ? Math.max(likelyMs, Math.min(delayMs, range?.highMs ?? delayMs)) : likelyMs;
     const canRise =

@@ -6,6 +6,7 @@ import { memorySizing } from './application/memory-sizing.ts';
 import { recomputation } from './application/recomputation.ts';
 import { streamingLag } from './application/streaming-lag.ts';
 import { tableRewrite } from './application/table-rewrite.ts';
+import { tooFewCores } from './application/too-few-cores.ts';
 import { unusedCache } from './application/unused-cache.ts';
 import { waitedForCores } from './application/waited-for-cores.ts';
 import { largeBroadcast } from './query/large-broadcast.ts';
@@ -66,6 +67,10 @@ export const RULES: AnyRule[] = [
   waitingTasks,
   driverTime,
   waitedForCores,
+  tooFewCores,
   idleExecutors,
   memorySizing,
 ];
+
+/** A stored run may name a rule that this release does not have. */
+export const titleOfRule = (id: string): string => RULES.find((rule) => rule.id === id)?.title ?? id;

@@ -1,5 +1,5 @@
 // Runs on every page whose path looks like Spark's, so it stays tiny and loads the rest only on a real one.
-import { NAVBAR, SPARK_HEAD } from '../../sources/spark-ui/pages/signature.ts';
+import { HISTORY_LIST, NAVBAR, SPARK_HEAD } from '../../sources/spark-ui/pages/signature.ts';
 import { LAYOUT_KEY, SETTINGS_KEY } from '../storage/keys.ts';
 
 declare const chrome: {
@@ -25,7 +25,7 @@ if (document.readyState === 'loading') {
   // Once its page is parsed, Spark blocks the main thread with requests of its own; ours must be out by then.
   const head = new MutationObserver(() => (loadOn(SPARK_HEAD) || document.body) && head.disconnect());
   head.observe(document, { childList: true, subtree: true });
-  document.addEventListener('DOMContentLoaded', () => loadOn(NAVBAR));
+  document.addEventListener('DOMContentLoaded', () => loadOn(`${NAVBAR}, ${HISTORY_LIST}`));
 } else {
-  loadOn(NAVBAR);
+  loadOn(`${NAVBAR}, ${HISTORY_LIST}`);
 }

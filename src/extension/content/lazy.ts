@@ -3,6 +3,7 @@ import { browser } from '../browser.ts';
 
 export interface Bundles {
   'on-call': typeof import('./on-call.tsx');
+  history: typeof import('./history.tsx');
   exports: typeof import('../../formats/findings-text.ts');
   'whole-log': typeof import('./whole-log.ts');
 }

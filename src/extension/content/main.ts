@@ -4,12 +4,14 @@ import { isSiteOff } from '../../formats/settings.ts';
 import { parseAddress } from '../../sources/spark-ui/address.ts';
 import { readFrame, withoutApplication } from '../../sources/spark-ui/pages/frame.ts';
 import { recognise } from '../../sources/spark-ui/pages/recognise.ts';
+import { HISTORY_LIST } from '../../sources/spark-ui/pages/signature.ts';
 import { browser } from '../browser.ts';
 import type { TabSummary } from '../pages/popup/ask-tab.ts';
 import { LAYOUT_KEY, SETTINGS_KEY } from '../storage/keys.ts';
 import { openLayout } from '../storage/layout.ts';
 import { onSettingsChange, openSettings } from '../storage/settings.ts';
 import { connect } from './connect.ts';
+import { load } from './lazy.ts';
 import { type OpenPanel, openPanel } from './open-panel.ts';
 
 async function start(storage: Record<string, unknown>): Promise<() => TabSummary> {
@@ -21,10 +23,14 @@ async function start(storage: Record<string, unknown>): Promise<() => TabSummary
   if (document.readyState === 'loading')
     await new Promise((parsed) => document.addEventListener('DOMContentLoaded', parsed));
 
+  const history = document.querySelector(HISTORY_LIST) && (await load('history'));
+
   function reconcile(): void {
     if (isSiteOff(stored.settings, location)) {
       panel?.close();
       panel = undefined;
+    } else if (history) {
+      panel ??= history.openHistoryPanel(stored);
     } else if (address && readFrame(document) && !document.getElementById('stagelight')) {
       panel = openPanel(early ?? connect(address), stored, layout);
       early = undefined;
@@ -38,6 +44,7 @@ async function start(storage: Record<string, unknown>): Promise<() => TabSummary
   });
 
   return () => {
+    if (history && panel) return panel.summary();
     if (!readFrame(document)) return { headline: withoutApplication(document.title) };
     const recognised = address ?? recognise(document, self.origin);
     if (typeof recognised === 'string') return { headline: recognised };

@@ -53,6 +53,7 @@ export function openPanel(
     heading: readFrame(document)?.heading,
     choices: layout,
     pictured: page.kind === 'jobs',
+    sizeFirst: page.kind === 'executors',
     exportText: async (report, extension) => (await load('exports')).exportText(report, extension),
     live: () => live.view(),
     can: {

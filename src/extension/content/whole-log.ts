@@ -27,7 +27,7 @@ export async function readWholeLog(
       const answer: FromReader = parse(data);
       if ('done' in answer) tell(`Reading the log: ${formatPercent(answer.done / blob.size)}.`);
       else if ('log' in answer) resolve(new EventLogSource(answer.log));
-      else reject(new SourceError('error' in answer ? answer.error : 'The download holds several logs.'));
+      else if ('error' in answer) reject(new SourceError(answer.error));
     };
     document.body.append(frame);
   }).finally(() => frame.remove());

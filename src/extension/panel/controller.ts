@@ -1,6 +1,8 @@
 // The one panel: on Spark's pages, on the event-log page and in a saved page. What it can do depends on where it stands.
 
 import { alarmsByStage } from '../../analysis/report/causes.ts';
+import { handOver } from '../../formats/detail-text.ts';
+import type { Language } from '../../model/finding.ts';
 import { stageKey } from '../../model/stage.ts';
 import type { Capabilities, Choices, View } from '../../ui/view.ts';
 import { causeAnchor } from '../../ui/view.ts';
@@ -16,6 +18,7 @@ export interface PanelOptions {
   choices?: Partial<Choices>;
   /** Whether it has the picture of where the time went. */
   pictured: boolean;
+  sizeFirst?: boolean;
   can: Capabilities;
 }
 
@@ -31,7 +34,7 @@ export class PanelController {
   }
 
   show(shown = this.shown): void {
-    const { signal, can, pictured } = this.options;
+    const { signal, can, pictured, sizeFirst } = this.options;
     this.shown = shown;
     if (signal.aborted) return;
     this.mount.draw(
@@ -40,6 +43,8 @@ export class PanelController {
         ...can,
         ...this.choices,
         pictured,
+        sizeFirst,
+        handOver: (finding, at) => (shown.report ? handOver(shown.report, finding, at, this.choices.language) : ''),
         choose: (change) => {
           this.choose(change);
           if (!change.language) can.saveLayout?.({ folded: this.choices.folded, comparing: this.choices.comparing });
@@ -48,6 +53,10 @@ export class PanelController {
         openStage: (key) => void this.openStage(key),
       },
     );
+  }
+
+  get language(): Language {
+    return this.choices.language;
   }
 
   choose(change: Partial<Choices>): void {
@@ -60,12 +69,13 @@ export class PanelController {
     this.mount.reveal(anchor);
   }
 
-  /** Opens the line that tells of a stage: its cause's, or its own. */
-  async openStage(key: string): Promise<void> {
+  /** Opens the line that tells of a stage: its cause's, unless it has none or `isOwn` is set. */
+  async openStage(key: string, isOwn = false): Promise<void> {
     await this.options.can.examine?.(key);
     this.picked = key;
     const { alarms = [], causes = [] } = this.shown.report ?? {};
-    const cause = alarms.some(({ stage }) => stageKey(stage) === key) ? undefined : alarmsByStage(causes).get(key);
+    const cause =
+      isOwn || alarms.some(({ stage }) => stageKey(stage) === key) ? undefined : alarmsByStage(causes).get(key);
     this.reveal(cause ? causeAnchor(cause) : key);
   }
 }

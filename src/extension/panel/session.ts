@@ -87,6 +87,10 @@ export class Session {
         this.policy = { ...this.policy, sizings: { ...this.policy.sizings, [key]: sizing } };
         this.draw();
       },
+      setDeadline: (deadlineMs) => {
+        this.policy = { ...this.policy, deadlineMs };
+        this.draw();
+      },
       tools: {
         compareUrl: browser.runtime.getURL('compare.html'),
         run: () => this.runOf(this.collector),
@@ -186,7 +190,7 @@ export class Session {
     const [{ language }, was] = [next.settings, this.judgedBy];
     if (language !== this.stored.settings.language) this.panel.choose({ language });
     this.stored = next;
-    this.policy = { ...next.settings, sizings: this.policy.sizings };
+    this.policy = { ...next.settings, sizings: this.policy.sizings, deadlineMs: this.policy.deadlineMs };
     if (this.judgedBy !== was) this.know(undefined);
     this.draw();
   }

@@ -1,4 +1,5 @@
 // Each pin has a key of its own, so two tabs that pin at once cannot write over each other. Only the worker writes.
+import { isSameRun } from '../../analysis/compare/identity.ts';
 import type { Run } from '../../analysis/compare/run.ts';
 import { DataError, unwrap, wrap } from '../../formats/file.ts';
 import { PINS_FORMAT, type Pin, pinOf } from '../../formats/pins.ts';
@@ -51,8 +52,12 @@ export async function addPins(pins: Pin[]): Promise<number> {
   return entries.length;
 }
 
+/** It takes the place of an earlier pin of the same run, unless that has done more work since: a notebook is pinned before and after a fix. */
 export async function pinRun(run: Run): Promise<void> {
+  const { pins } = await listPins();
   await addPins([pinOf(run)]);
+  const outdated = pins.filter((pin) => isSameRun(pin.run, run) && pin.run.stageCount === run.stageCount);
+  await Promise.all(outdated.map(({ id }) => deletePin(id)));
 }
 
 export const deletePin = (id: string): Promise<void> => browser.storage.local.remove(PREFIX + id);

@@ -5,6 +5,7 @@ import type { StageRef } from '../../model/stage.ts';
 export type PageRef =
   | { kind: 'jobs' }
   | { kind: 'stages' }
+  | { kind: 'executors' }
   | { kind: 'streams' }
   | { kind: 'stream'; runId: string }
   | { kind: 'job'; id: number }
@@ -22,7 +23,7 @@ export interface Site {
 }
 
 const PAGE_PATH =
-  /^(.*\/)(jobs\/job|stages\/stage|SQL\/execution|StreamingQuery\/statistics|StreamingQuery|jobs|stages)\/?$/;
+  /^(.*\/)(jobs\/job|stages\/stage|SQL\/execution|StreamingQuery\/statistics|StreamingQuery|jobs|stages|executors)\/?$/;
 const HISTORY_PATH = /^(.*\/)history\/([^/]+)\/(?:([^/]+)\/)?$/;
 
 function wholeNumber(text: string | null): number | undefined {
@@ -40,7 +41,7 @@ export function siteAt(url: URL, rootPath: string): Site {
 }
 
 function pageAt(name: string, query: URLSearchParams): PageRef | undefined {
-  if (name === 'jobs' || name === 'stages') return { kind: name };
+  if (name === 'jobs' || name === 'stages' || name === 'executors') return { kind: name };
   if (name.startsWith('StreamingQuery')) {
     const runId = query.get('id') ?? '';
     return name.endsWith('statistics') && /^[\w-]+$/.test(runId) ? { kind: 'stream', runId } : { kind: 'streams' };

@@ -4,11 +4,12 @@ import { isBatch } from '../../../model/call-site.ts';
 import { isAlarming, type Outcome } from '../../../model/finding.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
-import { busyMs, coresOf } from '../../context/cores.ts';
+import { busyMs, coresOf, coresPerStep } from '../../context/cores.ts';
 import { needsExamining } from '../../context/needs-examining.ts';
 import { DRIVER_BOUND_MS } from '../../context/stage-model.ts';
+import { scalingOf } from '../../estimates/scaling.ts';
 import { noEstimate, shareOf } from '../../estimates/stage-saving.ts';
-import { coresPerStep, ignoreLocality, smallerCluster } from '../../fixes/cluster.ts';
+import { ignoreLocality, smallerCluster } from '../../fixes/cluster.ts';
 import type { Account } from '../../time/account.ts';
 import { isSession } from '../../time/period.ts';
 import { lengthOf } from '../../time/stretches.ts';
@@ -91,7 +92,13 @@ function tooLarge(context: ApplicationContext, account: Account, unexplained: Se
     passedMs += lengthOf(segment);
     return passedMs >= 0.9 * runMs;
   });
-  const [cores, held] = [Math.ceil(usual?.used ?? 0), Math.round(heldMs / runMs)];
+  const scaling = scalingOf(context);
+  const cheapest = typeof scaling === 'string' ? undefined : scaling.cheapest;
+  const [cores, held] = [cheapest?.slots ?? Math.ceil(usual?.used ?? 0), Math.round(heldMs / runMs)];
+  const reason = cheapest
+    ? `Replayed on ${plural(cheapest.cores, 'core')}, the run takes ${formatDuration(cheapest.predictedMs)}.`
+    : `For nine tenths of the time that tasks ran, they used no more than ${plural(cores, 'core')}.`;
+  const freed = 1 - (cheapest?.costShare ?? cores / held);
   const idle = running.filter(
     ({ stage, part }) =>
       part === 'few-tasks' && stage && !stage.attempt && stage.tasks.total <= HALF * held && unexplained.has(stage),
@@ -115,7 +122,8 @@ function tooLarge(context: ApplicationContext, account: Account, unexplained: Se
     evidence: [
       `For ${formatDuration(sumBy(idle, lengthOf))}, most cores were idle, in stages so short that more partitions would not help.`,
     ],
-    fixes: [smallerCluster(context.config, cores, coresEach)],
+    frees: { cores: freed, memory: freed },
+    fixes: [smallerCluster(context.config, cores, coresEach, reason)],
     covers: [...new Set(idle.flatMap(({ stage }) => (stage ? stageKey(stage) : [])))],
   });
 }

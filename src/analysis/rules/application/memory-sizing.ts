@@ -1,17 +1,16 @@
-import { maxBy, sumBy } from '../../../lib/stats.ts';
-import { formatBytes, formatPercent, GIB, MIB } from '../../../lib/units.ts';
+import { maxBy } from '../../../lib/stats.ts';
+import { formatBytes, formatPercent, GIB } from '../../../lib/units.ts';
 import type { Diagnosis, Outcome } from '../../../model/finding.ts';
+import { besideHeap, heapIgnored, heapOf, overheadOf } from '../../context/memory.ts';
+import { COSTLY_GC, gcShareOf, highest, longWorkers, spareHeap, spareOverhead } from '../../estimates/spare-memory.ts';
 import { noEstimate } from '../../estimates/stage-saving.ts';
-import { heapIgnored, heapOf, lessHeap, lessOverhead, moreHeap, moreOverhead, overheadOf } from '../../fixes/memory.ts';
+import { lessHeap, lessOverhead, moreHeap, moreOverhead } from '../../fixes/memory.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 
 const CLOSE = 0.9;
 const FAR_ABOVE = 4;
 /** Less than this is not worth a change. */
 const SPARE_BYTES = 2 * GIB;
-/** A peak holds garbage too, so a full heap means little unless collecting it was costly. */
-const COSTLY_GC = 0.1;
-const ENOUGH_SAMPLES = 3;
 
 const note = (diagnosis: Pick<Diagnosis, 'headline' | 'evidence' | 'fixes'> & Partial<Diagnosis>): Outcome =>
   found({
@@ -36,27 +35,19 @@ export const memorySizing: Rule<'application'> = {
   },
   needs: { scope: 'application' },
   evaluate(context) {
-    const { app, stages, config } = context;
+    const { app, config } = context;
     const workers = app.executors?.filter(({ slots }) => slots) ?? [];
-    const peakBytes = maxBy(workers, (one) => one.peakHeapBytes ?? 0)?.peakHeapBytes;
-    // In local mode the driver runs every task, yet a Spark UI gives the application's duration as its task time.
-    const allMs = sumBy(stages, ({ totals }) => totals.runMs);
-    const isSampled = workers.some(
-      ({ id, taskMs = 0, slots }) => (id === 'driver' ? allMs : taskMs) / slots >= ENOUGH_SAMPLES * config.heartbeatMs,
-    );
-    if (!peakBytes || !app.settings || !isSampled) return cannotTell('Spark sampled too few peaks of memory.', true);
+    const peakBytes = highest(context, (one) => one.peakHeapBytes);
+    if (!peakBytes || !app.settings || !longWorkers(context).length)
+      return cannotTell('Spark sampled too few peaks of memory.', true);
     const ignored = heapIgnored(context);
     if (ignored) return cannotTell(ignored, true);
     const heap = heapOf(config);
     const risk = noEstimate('The fix keeps the job from failing when its data grows.');
 
     const largest = maxBy(workers, (one) => one.peakProcessBytes ?? 0);
-    const inContainer = /^(yarn|k8s:)/.test(config.text('spark.master') ?? '');
-    const overhead =
-      overheadOf(config).bytes +
-      (config.bytes('spark.executor.pyspark.memory', MIB) ?? 0) +
-      (config.flag('spark.memory.offHeap.enabled', false) ? (config.bytes('spark.memory.offHeap.size') ?? 0) : 0);
-    const processBytes = inContainer ? largest?.peakProcessBytes : undefined;
+    const overhead = besideHeap(config);
+    const processBytes = config.isInContainer ? largest?.peakProcessBytes : undefined;
     // A JVM keeps the heap that it once took, so only what lies beyond the whole heap is surely outside it.
     const container = heap.bytes + overhead;
     if (processBytes && processBytes - heap.bytes >= CLOSE * overhead)
@@ -68,7 +59,7 @@ export const memorySizing: Rule<'application'> = {
         evidence: [`The heap is ${formatBytes(heap.bytes)}, and ${formatBytes(overhead)} is allowed beside it.`],
         fixes: [moreOverhead(context)],
       });
-    const gcShare = sumBy(stages, ({ totals }) => totals.gcMs) / allMs;
+    const gcShare = gcShareOf(context);
     const isToldAlready = context.reports.some(({ findings }) => findings.some(({ id }) => id === 'gc-pressure'));
     if (peakBytes >= CLOSE * heap.bytes && gcShare >= COSTLY_GC && !isToldAlready)
       return note({
@@ -79,18 +70,22 @@ export const memorySizing: Rule<'application'> = {
       });
     const hasSpare = (given: number, used: number): boolean =>
       given >= FAR_ABOVE * used && given - 2 * used >= SPARE_BYTES;
-    if (hasSpare(heap.bytes, peakBytes) && !stages.some(({ totals, tasks }) => totals.diskSpillBytes || tasks.failed))
+    const freed = (bytes: number): Diagnosis['frees'] => ({ cores: 0, memory: bytes / container });
+    const inHeap = spareHeap(context);
+    if (inHeap.why === undefined && hasSpare(heap.bytes, peakBytes))
       return note({
         headline: `No heap held more than ${formatBytes(peakBytes)} of its ${formatBytes(heap.bytes)}.`,
         evidence: ['That peak includes garbage, and nothing spilled.'],
-        fixes: [lessHeap(context, peakBytes)],
+        frees: freed(heap.bytes - inHeap.wantedBytes),
+        fixes: [lessHeap(context, peakBytes, inHeap.wantedBytes)],
       });
-    const besideBytes = Math.max(...workers.map((one) => (one.peakProcessBytes ?? 0) - (one.peakHeapBytes ?? 0)));
-    if (processBytes && hasSpare(overheadOf(config).bytes, besideBytes))
+    const [beside, { bytes: given }] = [spareOverhead(context), overheadOf(config)];
+    if (processBytes && beside.why === undefined && hasSpare(given, beside.peakBytes))
       return note({
-        headline: `No executor used more than ${formatBytes(besideBytes)} beside its heap, of an overhead of ${formatBytes(overheadOf(config).bytes)}.`,
+        headline: `No executor used more than ${formatBytes(beside.peakBytes)} beside its heap, of an overhead of ${formatBytes(given)}.`,
         evidence: [],
-        fixes: [lessOverhead(besideBytes)],
+        frees: freed(given - beside.wantedBytes),
+        fixes: [lessOverhead(beside.peakBytes, beside.wantedBytes)],
       });
     return passed(`The heap’s peak was ${formatBytes(peakBytes)} of ${formatBytes(heap.bytes)}, garbage included.`);
   },

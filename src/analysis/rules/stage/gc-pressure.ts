@@ -1,8 +1,9 @@
 import { formatBytes, formatDuration, formatPercent } from '../../../lib/units.ts';
 import { evenWorkMs, timeSharesOf } from '../../context/even-work.ts';
+import { heapOf } from '../../context/memory.ts';
 import { shareOf } from '../../estimates/stage-saving.ts';
 import { advice } from '../../fixes/advice.ts';
-import { fewerCores, heapOf, moreHeap } from '../../fixes/memory.ts';
+import { fewerCores, moreHeap } from '../../fixes/memory.ts';
 import { cannotTell, found, passed, type Rule } from '../rule.ts';
 import { severityOf } from '../severity.ts';
 

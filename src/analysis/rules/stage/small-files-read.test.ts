@@ -15,7 +15,7 @@ test('fires, with the tiny partitions folded in, and writes a copy', () => {
 
 test.each([
   ['delta', 'OPTIMIZE lake.db.logs;'],
-  ['iceberg', "CALL lake.system.rewrite_data_files(table => 'db.logs');"],
+  ['iceberg', "CALL lake.system.rewrite_data_files(table => 'lake.db.logs');"],
 ])('a %s table gets its own command', (source, sql) => {
   expect(reading({ source, table: 'lake.db.logs' }).lead.fixes[0]).toMatchObject({
     snippets: { sql },

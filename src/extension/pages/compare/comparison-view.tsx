@@ -25,6 +25,8 @@ const SETTINGS_UNFOLDED = 6;
 export function LeadView({ lead, comparison }: { lead: Lead; comparison: Comparison }): VNode {
   const [tone, word] = OUTCOMES[lead.outcome];
   const { itself, run } = comparison;
+  const caveat =
+    lead.outcome === 'faster' && !lead.fair && 'It did less work than the baseline, so this proves no fix.';
   const next = itself
     ? 'Apply a fix, run again, and the comparison shows here.'
     : run.state === 'running' && 'Reload this page once it has finished.';
@@ -33,7 +35,16 @@ export function LeadView({ lead, comparison }: { lead: Lead; comparison: Compari
       <p class="lead">
         <Chip tone={tone === 'ok' && !lead.fair ? 'info' : tone} word={word} /> <b>{lead.sentence}</b>
       </p>
-      <p class="muted">{[...lead.notes, next].filter(Boolean).join(' ')}</p>
+      {lead.changes && lead.changes.length > 1 && (
+        <ul class="changes" data-changes>
+          {lead.changes.slice(1).map(({ sentence }) => (
+            <li key={sentence}>{sentence}</li>
+          ))}
+        </ul>
+      )}
+      <p class={lead.fair || !lead.difference ? undefined : 'notice warning'}>
+        {[...lead.notes, caveat, next].filter(Boolean).join(' ')}
+      </p>
     </div>
   );
 }

@@ -13,10 +13,10 @@ import { describePin } from './use-pins.ts';
 function Compare({ run, whole }: { run: Run; whole: boolean }): VNode | null {
   const baselines = useBaseline(run);
   if (!baselines) return null;
-  const { offered, baseline, choose } = baselines;
+  const { offered, baseline, usual, choose } = baselines;
   if (!baseline)
     return <p>Nothing is pinned yet. Pin this run, apply a fix, run again, and the comparison shows here.</p>;
-  const comparison = compareRuns(baseline.run, run, whole);
+  const comparison = compareRuns(baseline.run, run, whole, usual);
   return (
     <>
       <LeadView lead={leadOf(comparison)} comparison={comparison} />

@@ -1,6 +1,7 @@
 import { useEffect, useState } from 'preact/hooks';
 import { applicationKey, isSameApplication, offerBaselines } from '../../../analysis/compare/identity.ts';
 import type { Run } from '../../../analysis/compare/run.ts';
+import { nearestTo, usualAmong } from '../../../analysis/compare/usual.ts';
 import type { Pin } from '../../../formats/pins.ts';
 import { type Choice, loadChoice, saveChoice } from '../../storage/baseline.ts';
 import { usePins } from './use-pins.ts';
@@ -8,6 +9,8 @@ import { usePins } from './use-pins.ts';
 interface Baselines {
   offered: Pin[];
   baseline?: Pin;
+  /** Empty once the user has chosen one run to compare with. */
+  usual: Run[];
   choose(pinId: string): void;
 }
 
@@ -24,9 +27,13 @@ export function useBaseline(run: Run): Baselines | undefined {
   const outdated = offered.some(
     (pin) => pin.pinnedAt > chosenAt && pin.pinnedAt <= Date.now() && isSameApplication(pin.run, run),
   );
+  const [chosen, runs] = [offered.find(({ id }) => id === pinId && !outdated), offered.map((pin) => pin.run)];
+  const usual = !chosen && runs[0] && run.time ? usualAmong(runs, runs[0], run) : [];
+  const nearest = nearestTo(run, usual);
   return {
     offered,
-    baseline: offered.find(({ id }) => id === pinId && !outdated) ?? offered[0],
+    usual,
+    baseline: chosen ?? offered.find((pin) => pin.run === nearest) ?? offered[0],
     choose(id) {
       const choice: Choice = { version: 1, pinId: id, chosenAt: Date.now() };
       setLoaded({ choice });

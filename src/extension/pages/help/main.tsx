@@ -19,6 +19,15 @@ function Help({ limits, rulesOff }: Policy): VNode {
         </p>
       ))}
       <p>The limits named here are the ones in your options.</p>
+      <nav aria-label="Contents">
+        <ul class="contents">
+          {RULES.toSorted((a, b) => a.title.localeCompare(b.title)).map(({ id, title }) => (
+            <li key={id}>
+              <a href={`#${id}`}>{title}</a>
+            </li>
+          ))}
+        </ul>
+      </nav>
       {RULES.map((rule) => (
         <section key={rule.id} id={rule.id}>
           <h2>

@@ -2,18 +2,18 @@
 
 import type { VNode } from 'preact';
 import { useRef } from 'preact/hooks';
-import { printable } from '../../../lib/redact.ts';
 import { formatBytes, formatPercent } from '../../../lib/units.ts';
 import { pickedOf } from './dropped.ts';
-import type { FromReader, Picked } from './messages.ts';
+import type { Picked, Progress } from './messages.ts';
 
 export interface PickerProps {
-  /** Unset before anything has been chosen, and after a cancel. */
-  status?: Exclude<FromReader, { log: unknown }> | { shown: true };
+  /** Unset while nothing is being read, and nothing has gone wrong. */
+  status?: Progress | { error: string };
+  /** Whether a result stands below it. */
+  slim: boolean;
   /** Whether files are being dragged over the page. */
   over: boolean;
   open(files: Picked[]): void;
-  choose(path: string): void;
   cancel(): void;
 }
 
@@ -41,26 +41,13 @@ function Browse({ folder, open }: Pick<PickerProps, 'open'> & { folder: boolean 
   );
 }
 
-function Status({ status, choose, cancel }: PickerProps): VNode | null {
-  if (!status || 'shown' in status) return null;
+function Status({ status, cancel }: PickerProps): VNode | null {
+  if (!status) return null;
   if ('error' in status)
     return (
       <p class="notice critical" role="alert">
         {status.error}
       </p>
-    );
-  if ('choices' in status)
-    return (
-      <section data-choices>
-        <h2>Which of these logs?</h2>
-        {status.choices.map((path) => (
-          <p key={path}>
-            <button type="button" class="button" onClick={() => choose(path)}>
-              {printable(path)}
-            </button>
-          </p>
-        ))}
-      </section>
     );
   const { done, total } = status;
   return (
@@ -75,8 +62,7 @@ function Status({ status, choose, cancel }: PickerProps): VNode | null {
 }
 
 export function Picker(props: PickerProps): VNode {
-  const { status, over, open } = props;
-  const slim = status !== undefined && 'shown' in status;
+  const { slim, over, open } = props;
   return (
     <>
       {!slim && <h1>Open an event log</h1>}
@@ -88,8 +74,8 @@ export function Picker(props: PickerProps): VNode {
         </p>
         {!slim && (
           <p class="muted">
-            A file, a rolling folder, a History Server’s zip or a Databricks folder. It is read in this browser, and
-            sent nowhere.
+            A file, a rolling folder, a History Server’s zip, a Databricks folder, or a folder of many logs. It is read
+            in this browser, and sent nowhere.
           </p>
         )}
       </div>

@@ -1,25 +1,32 @@
-// The script in the file that `report --html` writes.
+// The script in a saved page.
 
 import { parse } from 'devalue';
-import type { Report } from '../../../analysis/report/judge.ts';
-import { SAVED_VIEW_ID } from '../../../formats/saved-view.ts';
+import { h, render } from 'preact';
+import { SAVED_VIEW_ID, type SavedView } from '../../../formats/saved-view.ts';
 import baseCss from '../../../ui/base.css';
+import jobsCss from '../../../ui/job-table.css';
 import pageCss from '../../../ui/page.css';
 import { PanelController } from '../../panel/controller.ts';
-import { styleOf } from '../../panel/mount.tsx';
+import { styleOf } from '../../panel/host.ts';
 import logCss from './log.css';
-import { recordPage } from './record.tsx';
+import { JobsRecord, recordPage } from './record.tsx';
 
-const report: Report = parse(document.getElementById(SAVED_VIEW_ID)?.textContent ?? '');
+const view: SavedView = parse(document.getElementById(SAVED_VIEW_ID)?.textContent ?? '');
 const main = Object.assign(document.createElement('main'), { className: 'log' });
-document.head.append(styleOf(baseCss + pageCss + logCss));
+document.head.append(styleOf(baseCss + pageCss + logCss + jobsCss));
 // The text is for a viewer that runs no script.
 document.getElementById('as-text')?.replaceWith(main);
-const { heading, drawTable } = recordPage(main, report.app);
-const panel = new PanelController({ heading, signal: new AbortController().signal, pictured: true, can: {} });
-panel.show({ state: 'ready', report });
-drawTable(
-  report,
-  [...report.alarms, ...report.quiet].map(({ stage }) => stage),
-  panel,
-);
+if ('jobs' in view) {
+  render(h(JobsRecord, view), main);
+} else {
+  const { report, language = 'pyspark' } = view;
+  const { heading, drawTable } = recordPage(main, report.app);
+  const { signal } = new AbortController();
+  const panel = new PanelController({ heading, signal, pictured: true, choices: { language }, can: {} });
+  panel.show({ state: 'ready', report });
+  drawTable(
+    report,
+    [...report.alarms, ...report.quiet].map(({ stage }) => stage),
+    panel,
+  );
+}

@@ -18,6 +18,11 @@ const LIMITS: [field: keyof Limits, label: string, hint: string, scale: number][
   ['tasksPerCore', 'Tasks per core for fixes', '', 1],
 ];
 
+const PRICES = [
+  ['coreHour', 'Price of a core-hour'],
+  ['gibHour', 'Price of a GiB-hour'],
+] as const;
+
 interface Props {
   initial: UserSettings;
   /** Gets all that can be saved, and how many fields are refused. */
@@ -57,6 +62,36 @@ export function SettingsForm({ initial, onChange }: Props): VNode {
           )}
         </Labelled>
       ))}
+
+      <h2>Price</h2>
+      <p class="muted">
+        With a price, costs are given in money too. Where you pay by the machine, divide its price by its cores.
+      </p>
+      {PRICES.map(([field, label]) => (
+        <Labelled key={field} label={label} objection={refusalAt(field)}>
+          {(control) => (
+            <input
+              {...control}
+              type="number"
+              step="any"
+              defaultValue={initial.price[field]}
+              onChange={({ currentTarget: { value, validity, valueAsNumber } }) =>
+                change({}, { [field]: value || validity.badInput ? valueAsNumber : undefined })
+              }
+            />
+          )}
+        </Labelled>
+      ))}
+      <Labelled label="Currency" objection={refusalAt('currency')}>
+        {(control) => (
+          <input
+            {...control}
+            size={8}
+            defaultValue={initial.price.currency}
+            onChange={({ currentTarget }) => change({}, { currency: currentTarget.value.trim() || undefined })}
+          />
+        )}
+      </Labelled>
 
       <h2>Rules</h2>
       {RULES.map(({ id, title, docs }) => (

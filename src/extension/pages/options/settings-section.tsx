@@ -91,7 +91,7 @@ export function SettingsSection({ initial }: { initial: StoredSettings }): VNode
           {stored.damage.cause} They are kept as they are until you reset or import; “Export settings” saves a copy.
         </p>
       )}
-      <p class="actions">
+      <p class="actions in-sight">
         <button type="button" class="button" onClick={exportStored}>
           Export settings
         </button>

@@ -1,9 +1,8 @@
 // Gets a tab's verdict. Where Stagelight has not started by itself, the click that opened the popup lets it try.
 
 import type { Summary } from '../../../analysis/report/summary.ts';
-import { messageOf } from '../../../lib/errors.ts';
 import { withoutApplication } from '../../../sources/spark-ui/pages/frame.ts';
-import { NAVBAR, SPARK_SCRIPT } from '../../../sources/spark-ui/pages/signature.ts';
+import { HISTORY_LIST, NAVBAR, SPARK_SCRIPT } from '../../../sources/spark-ui/pages/signature.ts';
 import { patiently } from '../../background/calls.ts';
 import { browser } from '../../browser.ts';
 
@@ -19,7 +18,7 @@ export const ask = (tabId: number): Promise<TabSummary | undefined> =>
 async function bareSparkPage(tabId: number): Promise<string | undefined> {
   const frames = await browser.scripting.executeScript({
     target: { tabId, allFrames: true },
-    args: [SPARK_SCRIPT, NAVBAR],
+    args: [SPARK_SCRIPT, `${NAVBAR}, ${HISTORY_LIST}`],
     func: (script: string, navbar: string) =>
       document.querySelector(navbar) ? true : document.querySelector(script) && document.title,
   });
@@ -28,14 +27,16 @@ async function bareSparkPage(tabId: number): Promise<string | undefined> {
 }
 
 export async function tryTab(tabId: number): Promise<TabSummary> {
+  if (browser.extension.getViews({ type: 'tab', tabId }).length)
+    return { headline: 'This is one of Stagelight’s own pages. On a Spark UI, its verdict shows here.' };
   const running = await ask(tabId);
   if (running) return running;
   try {
     const title = await bareSparkPage(tabId);
     if (title !== undefined) return { headline: withoutApplication(title) };
     await browser.scripting.executeScript({ target: { tabId, allFrames: true }, files: ['gate.js'] });
-  } catch (error) {
-    return { headline: `The browser does not let an extension read this page: ${messageOf(error)}` };
+  } catch {
+    return { headline: 'The browser does not let an extension read this page.' };
   }
   return (
     (await patiently(() => ask(tabId), LOAD_WAITS_MS)) ?? {

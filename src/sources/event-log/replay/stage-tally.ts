@@ -201,7 +201,7 @@ export class StageTally {
     const unmeasured = succeeded > 0 && stage.spread?.max.runMs === undefined;
     const known = METRICS.flatMap((metric, at) => {
       const sum = totals[at] ?? (succeeded ? undefined : 0);
-      return sum === undefined || metric === 'schedulerDelayMs' ? [] : [[metric, sum]];
+      return sum === undefined || metric === 'schedulerDelayMs' || metric === 'peakMemoryBytes' ? [] : [[metric, sum]];
     });
     return {
       ...stage,

@@ -76,6 +76,7 @@ function metricsOf(given: Fields, busyMs: number | undefined): Metrics {
     shuffleWriteRecords: amount(written['Shuffle Records Written']),
     diskSpillBytes: amount(given['Disk Bytes Spilled']),
     memorySpillBytes: amount(given['Memory Bytes Spilled']),
+    peakMemoryBytes: amount(given['Peak Execution Memory']),
   };
 }
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readRecording } from '../../../../demo/recording.ts';
 import { SPARK_LINES } from '../../../../demo/spark-install.ts';
-import { parseHtml } from '../../../cli/node-runtime.ts';
+import { parseHtml } from '../../../library/node-runtime.ts';
 import { linkPlan, walk } from '../../../model/plan.ts';
 import { readOperator } from '../../plan/operators.ts';
 import { PlanError, readPlan } from '../../plan/read-plan.ts';

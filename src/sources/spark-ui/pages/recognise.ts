@@ -7,6 +7,7 @@ function pageTitled(title: string): PageRef | undefined {
   if (kind === 'Stage') return { kind: 'stage', id: Number(id), attempt: Number(attempt) };
   if (kind) return { kind: kind === 'Job' ? 'job' : 'query', id: Number(id) };
   if (title.startsWith('Stages for All Jobs')) return { kind: 'stages' };
+  if (title === 'Executors') return { kind: 'executors' };
   if (title.startsWith('Streaming Query')) return { kind: 'streams' };
   return title.startsWith('Spark Jobs') ? { kind: 'jobs' } : undefined;
 }
@@ -15,7 +16,7 @@ function pageTitled(title: string): PageRef | undefined {
 export function recognise(page: Document, origin: string): Address | string {
   const ref = pageTitled(textOf(page.querySelector('.container-fluid h3')));
   if (!ref)
-    return 'This Spark page has nothing to judge. Open Jobs, Stages, Structured Streaming, or one job, stage or SQL execution.';
+    return 'This Spark page has nothing to judge. Open Jobs, Stages, Executors, Structured Streaming, or one job, stage or SQL execution.';
   const site = [...page.querySelectorAll<HTMLAnchorElement>('.navbar a[href]')]
     .map(({ href }) => parseAddress(href)?.site)
     .find((one) => one?.root.startsWith(`${origin}/`));

@@ -80,6 +80,7 @@ interface Shared<Leaf> {
   jvmGcTime?: Leaf;
   memoryBytesSpilled?: Leaf;
   diskBytesSpilled?: Leaf;
+  peakExecutionMemory?: Leaf;
   inputMetrics?: { bytesRead?: Leaf; recordsRead?: Leaf };
   outputMetrics?: { bytesWritten?: Leaf; recordsWritten?: Leaf };
 }
@@ -92,6 +93,7 @@ function sharedMetrics<Leaf>(json: Shared<Leaf>, read: (leaf: Leaf | undefined) 
     gcMs: read(json.jvmGcTime),
     memorySpillBytes: read(json.memoryBytesSpilled),
     diskSpillBytes: read(json.diskBytesSpilled),
+    peakMemoryBytes: read(json.peakExecutionMemory),
     inputBytes: read(json.inputMetrics?.bytesRead),
     inputRecords: read(json.inputMetrics?.recordsRead),
     outputBytes: read(json.outputMetrics?.bytesWritten),

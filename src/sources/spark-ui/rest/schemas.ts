@@ -123,6 +123,7 @@ const sharedMetrics = <Leaf extends z.ZodMiniType>(leaf: Leaf) => ({
   jvmGcTime: leaf,
   memoryBytesSpilled: leaf,
   diskBytesSpilled: leaf,
+  peakExecutionMemory: leaf,
   inputMetrics: z.optional(z.object({ bytesRead: leaf, recordsRead: leaf })),
   outputMetrics: z.optional(z.object({ bytesWritten: leaf, recordsWritten: leaf })),
 });

@@ -1,31 +1,12 @@
 // What a History Server holds, for an address that names no application, or one that is not there.
 
-import * as z from 'zod/mini';
-import { clip, listOf, MINUTE } from '../lib/units.ts';
-import { type Fetch, get } from '../sources/spark-ui/http.ts';
+import { clip, listOf } from '../lib/units.ts';
+import type { Listed } from '../sources/spark-ui/history.ts';
+import { applicationsAt, askServer, jobsUrlOf } from '../sources/spark-ui/history.ts';
+import type { Fetch } from '../sources/spark-ui/http.ts';
 import { ApplicationJson } from '../sources/spark-ui/rest/schemas.ts';
 
-export type Listed = z.infer<typeof ApplicationJson>;
-
-const ASKED = 200;
 const SHOWN = 10;
-
-async function ask<T>(server: URL, path: string, schema: z.ZodMiniType<T>, fetcher: Fetch): Promise<T | undefined> {
-  const url = new URL(`api/v1/applications${path}`, server).href;
-  return get(fetcher, { url, what: 'the applications', timeoutMs: MINUTE })
-    .then(({ text }) => schema.parse(JSON.parse(text)))
-    .catch(() => undefined);
-}
-
-/** The newest first. Unset where the server gives no list. */
-export const applicationsAt = (server: URL, fetcher: Fetch): Promise<Listed[] | undefined> =>
-  ask(server, `?limit=${ASKED}`, z.array(ApplicationJson), fetcher);
-
-/** Its latest attempt, unless one is given. */
-export function jobsUrlOf(server: URL, { id, attempts }: Listed, attempt = attempts?.[0]?.attemptId): string {
-  const parts = ['history', id, attempt].flatMap((part) => (part ? encodeURIComponent(part) : []));
-  return new URL(`${parts.join('/')}/jobs/`, server).href;
-}
 
 export function describeApplications(server: URL, apps: Listed[], order = 'the newest'): string {
   if (!apps.length) return 'It lists no application.';
@@ -46,9 +27,11 @@ export async function explainMissing(url: URL, fetcher: Fetch): Promise<string |
   const [, prefix, id, attempt] = /^(.*\/)history\/([^/]+)(?:\/(\d+)(?:\/|$))?/.exec(url.pathname) ?? [];
   if (!prefix || !id) return undefined;
   const server = new URL(url.origin + prefix);
-  const app = await ask(server, `/${id}`, ApplicationJson, fetcher);
+  const app = await askServer(server, `/${id}`, ApplicationJson, fetcher).catch(() => undefined);
   if (!app) {
-    const apps = (await applicationsAt(server, fetcher))?.toSorted((a, b) => inCommon(id, b.id) - inCommon(id, a.id));
+    const apps = (await applicationsAt(server, fetcher).catch(() => undefined))?.toSorted(
+      (a, b) => inCommon(id, b.id) - inCommon(id, a.id),
+    );
     return (
       apps && `The History Server has no application ${id}. ${describeApplications(server, apps, 'the most like it')}`
     );

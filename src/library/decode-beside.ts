@@ -11,6 +11,8 @@ export type FromDecoder = Uint8Array[] | 'more' | { fault?: string };
 
 export async function* decodedBeside(chunks: Chunks): Chunks {
   const thread = new Worker(join(ROOT, 'build', 'commands', 'decoder.js'), {
+    // The flags of a program that imports the library are not for this thread.
+    execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 4 },
   });
   const send = (message: ToDecoder): void => thread.postMessage(message);

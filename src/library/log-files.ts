@@ -11,6 +11,7 @@ import { ByteReader } from '../sources/event-log/codecs/byte-reader.ts';
 import { isZip } from '../sources/event-log/codecs/decode.ts';
 import { type Chunks, FileFault, type LogFile } from '../sources/event-log/file.ts';
 import { type Found, findLogs } from '../sources/event-log/find.ts';
+import type { Access } from './access.ts';
 
 /** More is a wrong folder, not a folder of logs. */
 const MAX_FILES = 20_000;
@@ -55,14 +56,14 @@ const unreadable = (path: string, error: unknown): LogFile => ({
   }),
 });
 
-interface Gathered {
+export interface Gathered {
   files: LogFile[];
   /** What is neither a file nor a folder to enter. */
   skipped: string[];
 }
 
 /** Every folder is read once, however many links lead to it. */
-async function gather(top: string, name: string): Promise<Gathered> {
+async function gather(top: string, name: string, { mayRead }: Access): Promise<Gathered> {
   const found: Gathered = { files: [], skipped: [] };
   const seen = new Set<string>();
   const links: [place: string, path: string][] = [];
@@ -74,7 +75,8 @@ async function gather(top: string, name: string): Promise<Gathered> {
       if (entry.name.startsWith('.')) continue;
       const [inside, inner] = [join(folder, entry.name), `${path}/${entry.name}`];
       const target = await stat(inside).catch(() => undefined);
-      if (!target || target.isFile()) found.files.push(fileAt(inside, inner, target?.size ?? 0));
+      if (mayRead && !(target && mayRead(await realpath(inside)))) found.skipped.push(inner);
+      else if (!target || target.isFile()) found.files.push(fileAt(inside, inner, target?.size ?? 0));
       else if (entry.isDirectory()) await tryToEnter(inside, inner);
       // A link to a folder around it would bring in all of that folder.
       else if (target.isDirectory() && !isWithin(folder, await realpath(inside))) links.push([inside, inner]);
@@ -94,21 +96,21 @@ async function gather(top: string, name: string): Promise<Gathered> {
   return found;
 }
 
-const isWithin = (place: string, folder: string): boolean => join(place, sep).startsWith(join(folder, sep));
+export const isWithin = (place: string, folder: string): boolean => join(place, sep).startsWith(join(folder, sep));
 
-async function filesAt(typed: string): Promise<Gathered> {
+export async function filesAt(typed: string, access: Access): Promise<Gathered> {
   const one = (file: LogFile): Gathered => ({ files: [file], skipped: [] });
   if (typed === '-') {
     if (process.stdin.isTTY) throw new UserError('A dash reads a log from standard input, but nothing is piped in.');
     return one(await piped(process.stdin, 'Standard input'));
   }
   const [found, name] = [await stat(typed), basename(resolve(typed))];
-  if (found.isDirectory()) return gather(typed, name);
+  if (found.isDirectory()) return gather(typed, name, access);
   return one(found.isFile() ? fileAt(typed, name, found.size) : await piped(chunksAt(typed), name));
 }
 
-export async function logsAt(typed: string): Promise<Found> {
-  const { files, skipped } = await filesAt(typed);
+export async function logsAt(typed: string, access: Access = {}): Promise<Found> {
+  const { files, skipped } = await filesAt(typed, access);
   const { logs, others } = await findLogs(files);
   if (!logs.length) throw new UserError(`${typed} holds no event log.`);
   return { logs, others: [...others, ...skipped] };

@@ -1,0 +1,32 @@
+// Tasks that run side by side share CPUs, disks and databases, so each takes longer when more run at once.
+
+import { unique } from '../../lib/stats.ts';
+import type { Application } from '../../model/application.ts';
+import type { Stage } from '../../model/stage.ts';
+import type { WhatIf } from '../../model/stage-report.ts';
+
+/** How many times as long each task would take. */
+export interface Slowdown {
+  low: number;
+  likely: number;
+  high: number;
+}
+
+/** On more machines, twice the tasks at once make each up to a quarter slower. */
+const CROWDING = 0.33;
+/** A task that had a CPU to itself still gains from having the caches and the compiler to itself. */
+const ALONE = 0.7;
+/** Two like runs differ by this much. */
+const NOISE = 0.1;
+
+/** More cores on one machine may be no more CPUs. */
+export const isOnOneHost = ({ executors = [] }: Application): boolean =>
+  unique(executors.filter(({ slots }) => slots).map(({ host }) => host)).length < 2;
+
+/** With `times` as many of the stage's tasks running at once. */
+export function slowdownOf({ totals }: Stage, times: number, waitsOn: WhatIf['waitsOn'], oneHost: boolean): Slowdown {
+  const cpuShare = Math.min(1, (totals.cpuMs ?? 0) / (totals.runMs ?? 0)) || 0;
+  const [low, high] =
+    times > 1 ? [1, waitsOn || oneHost ? times : times ** CROWDING] : [Math.max(times, ALONE * cpuShare), 1];
+  return { low: low * (1 - NOISE), likely: waitsOn === 'database' ? high : 1, high: high * (1 + NOISE) };
+}

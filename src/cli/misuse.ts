@@ -1,0 +1,3 @@
+import { UserError } from '../node/errors.ts';
+
+export const misuse = (message: string): UserError => new UserError(`${message} See stagelight --help.`);
