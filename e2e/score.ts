@@ -8,6 +8,7 @@ import { sparkEnvironment } from '../demo/spark-install.ts';
 import { obtainChromium, openBrowser } from '../src/cli/browser.ts';
 import { ROOT } from '../src/node/paths.ts';
 import { exitOnSignals, scratchDirectory } from '../src/node/programs.ts';
+import { costsAddUp } from './event-logs/costs.ts';
 import { agreesWithHistoryServer } from './event-logs/differential.ts';
 import { startHistoryServer } from './support/history-server.ts';
 import { requireSpark } from './support/needs.ts';
@@ -40,10 +41,10 @@ async function alarmsAreOnEveryPage(
   return opened.length > 0 && !wrong.length;
 }
 
-/** `pages` scores the extension, `files` the command; `sense` holds every report to what must be true of any; `walk` follows alarms to narrower pages; `differential` holds the two sources against each other. */
-const PARTS = ['pages', 'files', 'sense', 'walk', 'differential'];
+/** `pages` scores the extension, `files` the command; `sense` holds every report to what must be true of any; `cost` adds up each log's core-hours from its raw events; `walk` follows alarms to narrower pages; `differential` holds the two sources against each other. */
+const PARTS = ['pages', 'files', 'sense', 'cost', 'walk', 'differential'];
 /** Of the logs that were once judged wrongly, which only the command is scored on. */
-const TOPICS = ['harm', 'report', 'work', 'advice', 'stacks', 'failures'];
+const TOPICS = ['harm', 'report', 'work', 'advice', 'stacks', 'failures', 'size'];
 const BY_TOPIC = ['faults/cases.json', 'real/cases.json', 'eventlogs/applications.json'];
 const asked = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 if (asked.some((part) => !PARTS.includes(part))) throw new Error(`The parts are ${PARTS.join(', ')}.`);
@@ -69,8 +70,9 @@ if (existsSync(join(shared, 'score'))) {
   for (const cases of asked.includes('files') ? BY_TOPIC : [])
     score('files.mjs', join(shared, cases), '--topics', TOPICS.join());
   const folders = sets.map(({ logs }) => logs);
-  if (asked.includes('sense'))
-    score('sense.mjs', ...folders, ...['faults', 'real'].map((name) => join(shared, name, 'logs')));
+  const all = [...folders, ...['faults', 'real'].map((name) => join(shared, name, 'logs'))];
+  if (asked.includes('sense')) score('sense.mjs', ...all);
+  if (asked.includes('cost') && !(await costsAddUp(all))) process.exitCode = 1;
   if (asked.includes('walk') && !(await alarmsAreOnEveryPage(spark, sets[2]))) process.exitCode = 1;
   if (asked.includes('differential') && !(await agreesWithHistoryServer(spark, folders))) process.exitCode = 1;
 } else {

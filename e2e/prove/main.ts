@@ -1,4 +1,4 @@
-// `npm run prove [-- --quick] [--keep] [--spark LINE] [--stack delta|iceberg] [--seed N[-M]] [CASE… | differential | tpcds [QUERY…] | pipelines [--resume] [NAME…]]`: applies each fix, as the panel gives it, to a real job
+// `npm run prove [-- --quick] [--keep] [--spark LINE] [--stack delta|iceberg] [--seed N[-M]] [CASE… | differential | sizes [NAME…] | tpcds [QUERY…] | pipelines [--resume] [NAME…]]`: applies each fix, as the panel gives it, to a real job
 // with that fault, then runs the snippets for generated queries.
 
 import { join } from 'node:path';
@@ -21,6 +21,7 @@ import { type Case, LAUNCHES, type Launch } from './cases.ts';
 import { Lab, type Run } from './lab.ts';
 import { provePipelines } from './pipelines/prove.ts';
 import { runScala, type ScalaSnippet } from './scala-shell.ts';
+import { proveSizes } from './sizes.ts';
 import { proveTpcds } from './tpcds/prove.ts';
 
 const { values, positionals } = parseArgs({
@@ -249,7 +250,7 @@ class Proof {
 
 exitOnSignals();
 const { context } = await openBrowser({ headless: true });
-const suite = { tpcds: proveTpcds, pipelines: provePipelines }[positionals[0]];
+const suite = { tpcds: proveTpcds, pipelines: provePipelines, sizes: proveSizes }[positionals[0]];
 for (const line of (values.spark ?? (suite ? ['3.5'] : ['3.5', '4.1'])) as SparkLine[]) {
   const spark = requireSpark(line);
   if (suite) {

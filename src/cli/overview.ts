@@ -31,6 +31,9 @@ const STEPS_SHOWN = 5;
 /** Keeps a mark with its words when a line is wrapped. */
 const NO_BREAK = '\u00a0';
 
+/** A first attempt goes by the stage's number alone. */
+const placeIn: typeof placeOf = (at) => placeOf({ ...at, stage: at.stage?.replace(/\.0$/, '') });
+
 function timeBar({ time = {} }: Findings, terminal: Terminal): string {
   const totalMs = sum(Object.values(time));
   const parts = PARTS.filter((part) => (time[part] ?? 0) >= totalMs / 200);
@@ -49,7 +52,7 @@ function planOf(alarms: ExportedCause[], terminal: Terminal): string {
   const steps = alarms.slice(0, STEPS_SHOWN).map(({ title, stage, query, fixes: [fix], saving: { range } }, at) => {
     const gain = range ? ` ${terminal.styled('green', `Saves ${formatRange(range)}.`)}` : '';
     return terminal.wrapped(
-      `${terminal.styled('bold', title)}${placeOf({ stage, query })}${fix ? `: ${fix.title}` : ''}.${gain}`,
+      `${terminal.styled('bold', title)}${placeIn({ stage, query })}${fix ? `: ${fix.title}` : ''}.${gain}`,
       `${at + 1}. `,
     );
   });
@@ -79,7 +82,7 @@ export function overview(findings: Findings, language: Language, terminal: Termi
     application.sparkVersion && `Spark ${application.sparkVersion}`,
     tookMs && formatDuration(tookMs),
   ].filter(Boolean);
-  const said = lead && !running.length ? `${lead.title}${placeOf(lead)}. ${lead.headline}` : headline;
+  const said = lead && !running.length ? `${lead.title}${placeIn(lead)}. ${lead.headline}` : headline;
   const showsSize = isSized || (!lead && Boolean(cost?.wasted.coreHours));
   const paragraphs = [
     [

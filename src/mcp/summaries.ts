@@ -94,13 +94,11 @@ export function summaryOf(examined: Examined): object {
     })),
     timeMs: time,
     work: work.slice(0, OTHERS_SHOWN),
-    queries: queries
-      .slice(0, OTHERS_SHOWN)
-      .map(({ text, error, ...query }) => ({
-        ...query,
-        text: text && clip(text, 160),
-        error: error && clip(error, 160),
-      })),
+    queries: queries.slice(0, OTHERS_SHOWN).map(({ text, error, ...query }) => ({
+      ...query,
+      text: text && clip(text, 160),
+      error: error && clip(error, 160),
+    })),
     cost,
     rightSize: rightSize && { headline: rightSize.headline, conf: rightSize.conf },
   };

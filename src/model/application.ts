@@ -63,6 +63,8 @@ export interface Application {
   startedAt?: number;
   /** Unset while it runs, and in a log that never ended. */
   endedAt?: number;
+  /** In a log that has no end of its own: when its last task began or ended. */
+  heardAt?: number;
   /** From Spark 4.0, and only in its event log. */
   exitCode?: number;
   /** For one that is running: when it was first read, by the driver's clock. */

@@ -70,6 +70,8 @@ export interface Diagnosis {
   nodeIds?: number[];
   /** Set when its severity is not a matter of this run's time, but of failures, money, later readers or doubt. */
   isFirm?: boolean;
+  /** Set when the fix buys time with more machines, which is a note until the other alarms in its stages are mended. */
+  isLastResort?: boolean;
   /** Set when it could fail the job, which is a warning in any stage that matters. */
   isRisk?: boolean;
   /** What it is about, where findings in different stages can have one cause: a table, a function, an error. */

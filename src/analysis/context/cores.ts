@@ -37,4 +37,6 @@ export const slotsEach = (executors: Executor[] = []): number => Math.max(0, ...
 
 /** The cores that a cluster shrinks by. Standalone Spark gives an executor any number, unless it is told one. */
 export const coresPerStep = (config: Config, coresEach: number): number =>
-  config.isStandalone && !config.scalesExecutors && !config.text('spark.executor.cores') ? 1 : coresEach;
+  config.isStandalone && !config.isDatabricks && !config.scalesExecutors && !config.text('spark.executor.cores')
+    ? 1
+    : coresEach;

@@ -21,9 +21,12 @@ interface Holding {
 }
 
 const holdingsOf = memoised((context: ApplicationContext): Holding[] => {
-  const { executors = [], startedAt } = context.app;
+  const { executors = [], startedAt, heardAt = 0 } = context.app;
   // Where a log has no end, executors may come and go after its last job.
-  const end = executors.reduce((last, one) => Math.max(last, one.removedAt ?? one.addedAt ?? 0), endOf(context));
+  const end = executors.reduce(
+    (last, one) => Math.max(last, one.removedAt ?? one.addedAt ?? 0),
+    Math.max(heardAt, endOf(context)),
+  );
   return executors.flatMap((executor) => {
     const { addedAt = startedAt, removedAt = end, resources, slots } = executor;
     const [cores, bytes] = [resources?.cpus ?? slots * context.config.taskCpus, memoryOf(executor, context)];

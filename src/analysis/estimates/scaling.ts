@@ -63,7 +63,7 @@ export class Scaling {
     const largest = maxBy(app.executors ?? [], ({ slots }) => slots);
     this.slots = Math.max(1, Math.round(maxBy(account.segments, ({ held, stage }) => (stage ? held : 0))?.held ?? 0));
     this.durationMs = account.period[1] - account.period[0];
-    this.each = config.isLocal ? 1 : Math.max(1, slotsEach(app.executors));
+    this.each = config.isLocal && !config.isDatabricks ? 1 : Math.max(1, slotsEach(app.executors));
     this.step = coresPerStep(config, this.each);
     this.cpusASlot = largest?.resources?.cpus ? largest.resources.cpus / largest.slots : config.taskCpus;
     this.floor = this.fewest();
@@ -185,13 +185,13 @@ const whatIfsIn = memoised(
 export const scalingOf = memoised((context: ApplicationContext): Scaling | string => {
   const { account, app, stages, jobs = [] } = context;
   if (!account || !app.executors?.some(({ slots }) => slots)) return 'Its executors or its times are unknown.';
+  if (stages.some((stage) => isBatch(stage.description) || upkeepOf(stage) === 'receiver'))
+    return 'A stream does not end sooner on more cores: it needs enough of them to keep up.';
   if (account.parts.unread || account.parts.unknown) return 'Not all of its stages could be read.';
   if (stages.some(({ status }) => status === 'running' || status === 'unfinished')) return 'Its work has not finished.';
   if (maxBy(jobs, ({ id }) => id)?.status === 'failed')
     return 'Its last job failed, so the rest of its work is unknown.';
   if (!stages.some(({ status }) => status === 'complete')) return 'No stage has run.';
-  if (stages.some((stage) => isBatch(stage.description) || upkeepOf(stage) === 'receiver'))
-    return 'A stream does not end sooner on more cores: it needs enough of them to keep up.';
   if (stages.some(({ profile }) => profile)) return 'Its stages run on several resource profiles.';
   const scaling = new Scaling(context, account);
   const { missMs } = scaling;

@@ -44,6 +44,13 @@ export interface Causes {
 const isWorthListing = (cause: Cause): boolean =>
   isAlarm(cause) || !cause.stage || cause.stakeMs >= SECOND || (cause.stage.wallMs ?? 0) >= NOTICEABLE_MS;
 
+function unlessMended(cause: Cause, _: number, all: Cause[]): Cause {
+  const own = new Set(cause.isLastResort ? stagesIn(cause) : []);
+  const isInIt = (other: Cause): boolean =>
+    other !== cause && isAlarm(other) && touchedBy(other).some((key) => own.has(key));
+  return own.size && all.some(isInIt) ? { ...cause, severity: 'info' } : cause;
+}
+
 export function causesOf(
   context: ApplicationContext,
   wider: WiderReport[],
@@ -70,6 +77,7 @@ export function causesOf(
   const unweighed = (cause: Cause): Cause => ({ ...cause, saving: savings.get(cause.saving) ?? cause.saving });
   const own = fewOfAKind(foldSymptoms(found.map(weighed), liesIn))
     .map((group) => (group.length > 1 ? weighed(withTheRest(group.map(unweighed))) : (group[0] as Cause)))
+    .map(unlessMended)
     .sort(byRank);
   const wasteOf = wastesIn(context, price);
   const { causes, conf } = planOfAction(

@@ -50,7 +50,7 @@ export const tooFewCores: Rule<'application'> = {
     meaning: 'A long application keeps a few cores full through very many waves of even tasks, and would scale.',
     fires:
       'Stages of 8 waves or more take half of the run, and a replay on more cores costs about the same. The run must take 90 s on one core, 6 min on two, 24 min on four, and so on.',
-    quiet: 'Its tasks wait for something else, or those stages have another alarm.',
+    quiet: 'Its tasks wait for something else, or those stages have another alarm, which comes first.',
     remedy: 'More executors: up to 16 times as many, or 4 times the cores in local mode.',
   },
   needs: { scope: 'application' },
@@ -78,6 +78,7 @@ export const tooFewCores: Rule<'application'> = {
         range: { lowMs: Math.max(0, durationMs - size.highMs), highMs: durationMs - size.lowMs },
         assumption: 'if the further cores are CPUs of their own, and the storage keeps up',
       },
+      isLastResort: true,
       frees: { cores: 0, memory: 0 },
       evidence: [
         `Stage ${longest.id} ran its ${plural(longest.tasks.total, 'task')} in ${formatCount(Math.ceil(longest.tasks.total / slots))} waves.`,

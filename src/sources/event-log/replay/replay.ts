@@ -56,6 +56,7 @@ export class Replay {
   private readonly queries = new Queries();
   private readonly successes = new Template();
   private keptTasks = 0;
+  private heardAt = 0;
   /** Tasks come in long runs of one stage. */
   private recent: StageTally | undefined;
   /** Whether a task or a stage's end has come with no start of its stage. */
@@ -246,6 +247,7 @@ export class Replay {
 
   private taskStart(line: string): void {
     const start = readTaskStart(line);
+    this.heardAt = Math.max(this.heardAt, start.launchedAt ?? 0);
     const tally = this.find(start);
     if (!tally) return;
     tally.launch(start.launchedAt);
@@ -255,6 +257,7 @@ export class Replay {
   private taskEnd(line: string): void {
     const end = readTaskEnd(line, this.successes);
     const tally = this.find(end.stage);
+    this.heardAt = Math.max(this.heardAt, (end.task.launchedAt ?? 0) + (end.task.durationMs ?? 0));
     this.executors.count(end);
     tally?.end(end);
     if (tally?.isOver) this.close(tally);
@@ -274,7 +277,11 @@ export class Replay {
     for (const { latest, query } of this.ties.values())
       for (const [id, more] of latest?.accumulated ?? []) if (query && !query.gap) accumulate(query.metrics, id, more);
     return {
-      app: { ...app, executors: withSlots(this.executors.result(), app) },
+      app: {
+        ...app,
+        ...(!app.endedAt && { heardAt: this.heardAt }),
+        executors: withSlots(this.executors.result(), app),
+      },
       jobs: [...this.jobs.values()],
       stages: [...this.stages.values()].map((tally) => tally.result()),
       queries: [...this.queries.byId.values()],
