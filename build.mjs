@@ -93,6 +93,9 @@ const command = await build({
   platform: 'node',
   format: 'esm',
   splitting: true,
+  // Less to parse at each start. Names stay, for stack traces.
+  minifyWhitespace: true,
+  minifySyntax: true,
   // The parser asks for canvas, which it can do without.
   external: ['playwright-core', 'canvas'],
   entryPoints: {

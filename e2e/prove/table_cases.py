@@ -131,7 +131,8 @@ class OneLargePartition(Statement):
         return self.created("regions", ONE_LARGE_REGION + " WHERE id < 7", "PARTITIONED BY (region)")
 
     def inputs(self) -> Dict[str, Any]:
-        return dict(super().inputs(), df=self.spark.sql(ONE_LARGE_REGION))
+        # Where the plan names no key, a snippet calls it so.
+        return dict(super().inputs(), df=self.spark.sql(ONE_LARGE_REGION).selectExpr("*", "region AS key"))
 
     def faulty(self, df: DataFrame) -> str:
         return f"INSERT INTO {self.table_name} {ONE_LARGE_REGION}"

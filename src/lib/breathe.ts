@@ -8,8 +8,7 @@ const nextMessage = (): Promise<void> =>
     port2.postMessage(0);
   });
 
-/**
- * Ends the current task on the main thread, so that the page can draw and take input. In a browser the work goes on ahead of
- * what Spark's scripts have queued. Node has no `scheduler`.
- */
-export const breathe = (): Promise<void> => (typeof scheduler === 'undefined' ? nextMessage() : scheduler.yield());
+/** Ends the current task on a page's main thread, so that it can draw and take input. The work goes on ahead of what Spark's scripts have queued. */
+export async function breathe(): Promise<void> {
+  if (typeof document !== 'undefined') await (typeof scheduler === 'undefined' ? nextMessage() : scheduler.yield());
+}

@@ -8,7 +8,8 @@ import type { Policy } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
 import type { StageRef } from '../model/stage.ts';
 import { UserError } from '../node/errors.ts';
-import { decoded } from '../sources/event-log/codecs/decode.ts';
+import { ByteReader } from '../sources/event-log/codecs/byte-reader.ts';
+import { decoded, isCompressed } from '../sources/event-log/codecs/decode.ts';
 import type { Chunks, LogFile } from '../sources/event-log/file.ts';
 import { sizeOf } from '../sources/event-log/find.ts';
 import type { Log } from '../sources/event-log/layout.ts';
@@ -23,8 +24,19 @@ const REST_MS = 1000;
 /** A smaller file is read before a thread has started. */
 const THREAD_FROM_BYTES = 512 * KIB;
 
-const decode = (chunks: Chunks, { size = Number.POSITIVE_INFINITY }: LogFile): Chunks =>
-  size >= THREAD_FROM_BYTES && availableParallelism() > 1 ? decodedBeside(chunks) : decoded(chunks);
+const MAGIC_BYTES = 16;
+
+async function* decode(chunks: Chunks, { size = Number.POSITIVE_INFINITY }: LogFile): Chunks {
+  const input = new ByteReader(chunks);
+  const isWorthAThread =
+    size >= THREAD_FROM_BYTES && availableParallelism() > 1 && isCompressed(await input.peek(MAGIC_BYTES));
+  try {
+    yield* (isWorthAThread ? decodedBeside : decoded)(input.rest());
+  } finally {
+    // Not waited for: a pipe may be silent for long.
+    input.close().catch(() => undefined);
+  }
+}
 
 /** `isAlone` lets it use a second core. */
 export async function sourceOf(log: Log, { signal, onBytes }: Access, isAlone = true): Promise<Source> {

@@ -51,33 +51,61 @@ export function secretNamesOf(settings: SparkSettings): string | undefined {
   return sources.join('|') || undefined;
 }
 
-/** Cleans every string in a piece of the model, so that a new field is covered without a thought. */
-export function clean<T>(whole: T, namePattern?: string): T {
+/** Names, call sites and settings come again and again, so this many are remembered. */
+const REMEMBERED = 5000;
+
+function remembering<T>(work: (text: string) => T): (text: string) => T {
+  const known = new Map<string, T>();
+  return (text) => {
+    if (known.size > REMEMBERED) known.clear();
+    if (!known.has(text)) known.set(text, work(text));
+    return known.get(text) as T;
+  };
+}
+
+/** Returns the function that cleans every string in a piece of the model, so that a new field is covered without a thought. What is clean is not copied. */
+export function cleaner(namePattern?: string): <T>(whole: T) => T {
   const secretNames = namePattern ? new RegExp(namePattern, 'i') : undefined;
+  function cleanedText(value: string, isError: boolean): string {
+    const most = isError ? MAX_ERROR_CHARS : MAX_TEXT_CHARS;
+    const shown = printable(value.slice(0, most + MARGIN_CHARS));
+    const quotesRows = isError || /\bVALUES ?\(/i.test(shown);
+    const text = maskPersonal(redact(quotesRows ? withoutRows(shown) : shown, secretNames));
+    return clip(value.length > most + MARGIN_CHARS ? text.replace(/\S{0,500}$/, CUT) : text, most);
+  }
+  const plainText = remembering((value) => (HARMLESS.test(value) ? value : cleanedText(value, false)));
+  const isSecret = remembering((key) => isSecretName(key) || Boolean(secretNames?.test(key)));
+
+  function setting(key: string, value: unknown): unknown {
+    if (isSecret(key)) return CUT;
+    const personal = /\d{6}/.test(String(value)) && personalKindOf(key);
+    return personal ? maskOf(personal) : cleaned(value, key);
+  }
+
   function cleaned(value: unknown, field: string): unknown {
-    if (typeof value === 'string') {
-      if (HARMLESS.test(value)) return value;
-      const isError = field === 'error' || field === 'failureReason';
-      const most = isError ? MAX_ERROR_CHARS : MAX_TEXT_CHARS;
-      const shown = printable(value.slice(0, most + MARGIN_CHARS));
-      const quotesRows = isError || /\bVALUES ?\(/i.test(shown);
-      const text = maskPersonal(redact(quotesRows ? withoutRows(shown) : shown, secretNames));
-      return clip(value.length > most + MARGIN_CHARS ? text.replace(/\S{0,500}$/, CUT) : text, most);
-    }
-    if (Array.isArray(value)) return value.map((item) => cleaned(item, field));
-    if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, cleaned(item, field)]));
+    if (typeof value === 'string')
+      return (field === 'error' || field === 'failureReason') && !HARMLESS.test(value)
+        ? cleanedText(value, true)
+        : plainText(value);
     // A link to a log is only ever followed, and needs its token for that.
     if (value === null || typeof value !== 'object' || field === 'logs') return value;
-    const isSecret = (key: string): boolean =>
-      field === 'settings' && (isSecretName(key) || Boolean(secretNames?.test(key)));
-    const copy: Record<string, unknown> = { ...value };
-    for (const key of Object.keys(copy)) {
-      const personal = field === 'settings' && /\d{6}/.test(String(copy[key])) && personalKindOf(key);
-      if (isSecret(key)) copy[key] = CUT;
-      else if (personal) copy[key] = maskOf(personal);
-      else if (typeof copy[key] !== 'number') copy[key] = cleaned(copy[key], key);
+    if (Array.isArray(value)) {
+      const items = value.map((item) => cleaned(item, field));
+      return items.every((item, at) => item === value[at]) ? value : items;
+    }
+    if (value instanceof Map) return new Map([...value].map(([key, item]) => [key, cleaned(item, field)]));
+    const given = value as Record<string, unknown>;
+    let copy = given;
+    for (const key in given) {
+      const was = given[key];
+      const is = field === 'settings' ? setting(key, was) : typeof was === 'number' ? was : cleaned(was, key);
+      if (Object.is(is, was)) continue;
+      if (copy === given) copy = { ...given };
+      copy[key] = is;
     }
     return copy;
   }
-  return cleaned(whole, '') as T;
+  return <T>(whole: T): T => cleaned(whole, '') as T;
 }
+
+export const clean = <T>(whole: T, namePattern?: string): T => cleaner(namePattern)(whole);

@@ -63,7 +63,7 @@ export function evaluate<S extends Subject>(subject: S, context: Contexts[S], { 
     const isOutOfSight = 'scope' in context && !applies(rule, context.scope);
     const skipped = rulesOff.includes(id) ? TURNED_OFF : isOutOfSight ? OUT_OF_SIGHT : undefined;
     const outcomes = skipped ?? (isUpkeep(context) && !rule.evenInUpkeep ? NOT_THE_USERS : rule.evaluate(context));
-    for (const outcome of [outcomes].flat()) {
+    for (const outcome of Array.isArray(outcomes) ? outcomes : [outcomes]) {
       if (outcome.kind === 'finding') {
         const [fixes, diagnostics] = [
           vetted(outcome.fixes, context),
@@ -71,7 +71,8 @@ export function evaluate<S extends Subject>(subject: S, context: Contexts[S], { 
         ];
         fired.push({ ...outcome, fixes, diagnostics, id, title, symptoms: [] });
       } else {
-        checks.push({ ...outcome, id, title });
+        // Its shape differs from rule to rule, which makes a spread ten times slower.
+        checks.push(Object.assign({ id, title }, outcome));
       }
     }
   }

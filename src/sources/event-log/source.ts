@@ -9,7 +9,7 @@ import type { Query } from '../../model/query.ts';
 import { type Overview, type Source, SourceError, type WithGaps } from '../../model/source.ts';
 import { type Stage, type StageRef, stageKey } from '../../model/stage.ts';
 import { BUCKET_MIN_BYTES } from '../../model/thresholds.ts';
-import { clean, secretNamesOf } from '../clean.ts';
+import { cleaner, secretNamesOf } from '../clean.ts';
 import { surroundingsOf } from '../surroundings.ts';
 import type { EventLog, LoggedQuery } from './event-log.ts';
 import { planOf, shufflesOf } from './plan.ts';
@@ -38,7 +38,7 @@ export class EventLogSource implements Source {
   readonly knownApp: Application;
   readonly affordsAll = true;
   readonly trouble = undefined;
-  private readonly secretNames: string | undefined;
+  private readonly clean: <T>(value: T) => T;
   private readonly stages: Map<string, Stage>;
   private readonly logged: Map<number, LoggedQuery>;
   private readonly queryOfJob: Map<number, LoggedQuery>;
@@ -47,16 +47,12 @@ export class EventLogSource implements Source {
   private readonly shuffles = new Map<number, NonNullable<Query['earlier']>>();
 
   constructor(private readonly log: EventLog) {
-    this.secretNames = secretNamesOf(log.app.settings ?? {});
+    this.clean = cleaner(secretNamesOf(log.app.settings ?? {}));
     this.knownApp = this.clean(log.app);
     this.stages = new Map(log.stages.map((stage) => [stageKey(stage), stage]));
     this.logged = new Map(log.queries.map((query) => [query.id, query]));
     this.queryOfJob = new Map(log.queries.flatMap((query) => query.jobIds.map((id) => [id, query])));
     this.lists = this.clean({ jobs: log.jobs, queries: log.queries.map(listed) });
-  }
-
-  private clean<T>(value: T): T {
-    return clean(value, this.secretNames);
   }
 
   begin(): void {}

@@ -15,6 +15,8 @@ const CODECS: [magic: string, decode: (input: ByteReader) => Chunks][] = [
 
 export const isZip = (head: Uint8Array): boolean => startsWith(head, 'PK\x03\x04') || startsWith(head, 'PK\x05\x06');
 
+export const isCompressed = (head: Uint8Array): boolean => CODECS.some(([magic]) => startsWith(head, magic));
+
 const TAR_MAGIC_AT = 257;
 const HEAD_BYTES = TAR_MAGIC_AT + 5;
 /** A compressed log may have been compressed again, to be sent. */

@@ -13,11 +13,11 @@ import { accumulate } from './accumulate.ts';
 import * as events from './events.ts';
 import { Executors } from './executors.ts';
 import { Queries } from './queries.ts';
+import { EVENT_START, seemsDamaged, withoutRdds } from './skipping.ts';
 import { StageTally } from './stage-tally.ts';
 import { readTaskEnd, readTaskStart } from './task-events.ts';
 import { Template } from './template.ts';
 
-const PREFIX = '{"Event":"';
 const SQL = 'org.apache.spark.sql.execution.ui.SparkListener';
 const EXECUTION_ID = /^\{"Event":"[\w.]+","executionId":(\d+),/;
 /** Once this many tasks are kept, a stage that was too short to matter keeps only its spread. */
@@ -29,13 +29,18 @@ const secondApplication = (): FileFault => new FileFault('holds a second applica
 type Handler = (line: string) => void;
 
 const on =
-  <T>(schema: z.ZodMiniType<T>, handle: (event: T, line: string) => void): Handler =>
+  <T>(
+    schema: z.ZodMiniType<T>,
+    handle: (event: T, line: string) => void,
+    cut = (line: string): string => line,
+  ): Handler =>
   (line) =>
-    handle(schema.parse(JSON.parse(line)), line);
+    handle(schema.parse(JSON.parse(cut(line))), line);
 
 /** Spark writes the event's name first, so an event that no rule needs is never parsed. */
 function eventName(line: string): string {
-  if (line.startsWith(PREFIX) && line.endsWith('}')) return line.slice(PREFIX.length, line.indexOf('"', PREFIX.length));
+  if (line.startsWith(EVENT_START) && line.endsWith('}'))
+    return line.slice(EVENT_START.length, line.indexOf('"', EVENT_START.length));
   const name: unknown = JSON.parse(line)?.Event;
   if (typeof name !== 'string') throw new SyntaxError('The line is not an event.');
   return name;
@@ -115,10 +120,10 @@ export class Replay {
       SparkListenerStageExecutorMetrics: on(events.ExecutorPeaks, (event) =>
         this.executors.peak(event['Executor ID'], event['Executor Metrics']),
       ),
-      SparkListenerJobStart: on(events.JobStart, (event) => this.jobStart(event)),
+      SparkListenerJobStart: on(events.JobStart, (event) => this.jobStart(event), withoutRdds),
       SparkListenerJobEnd: on(events.JobEnd, (event) => this.jobEnd(event)),
       SparkListenerStageSubmitted: on(events.StageStart, (event) => this.stageStart(event)),
-      SparkListenerStageCompleted: on(events.StageEnd, (event) => this.stageEnd(event['Stage Info'])),
+      SparkListenerStageCompleted: on(events.StageEnd, (event) => this.stageEnd(event['Stage Info']), withoutRdds),
       SparkListenerTaskStart: (line: string) => this.taskStart(line),
       SparkListenerTaskEnd: (line: string) => this.taskEnd(line),
       [`${SQL}SQLExecutionStart`]: on(
@@ -152,9 +157,9 @@ export class Replay {
   take(line: string): void {
     const name = eventName(line);
     const handle = this.handlers.get(name);
-    // Vendors add events of their own. Those are checked only for another event's start, which damage leaves in a line.
+    // Vendors add events of their own.
     if (handle) handle(line);
-    else if (line.includes(PREFIX, 1) || line.includes('\0')) JSON.parse(line);
+    else if (seemsDamaged(line)) JSON.parse(line);
     this.count += 1;
   }
 

@@ -6,7 +6,6 @@ import type { Metrics, Spread, Stage, Task } from '../../../model/stage.ts';
 import { METRICS, stageKey } from '../../../model/stage.ts';
 import { dagOf } from '../../dag.ts';
 import type { Accumulated } from '../event-log.ts';
-import { accumulate } from './accumulate.ts';
 import type { RddInfo, StageInfo } from './events.ts';
 import { Series } from './series.ts';
 import { errorOf } from './task-error.ts';
@@ -146,7 +145,12 @@ export class StageTally {
     if ((done[word] ?? 0) & bit) return;
     done[word] = (done[word] ?? 0) | bit;
     this.stage.tasks.succeeded += 1;
-    eachUpdate((id, value) => accumulate(accumulated, id, { total: value, max: value, stages: key }));
+    eachUpdate((id, value) => {
+      const known = accumulated.get(id);
+      if (!known) return void accumulated.set(id, { total: value, max: value, stages: key });
+      known.total += value;
+      if (value > known.max) known.max = value;
+    });
   }
 
   /** The first failures are often not like the rest, and the last is the one that ended a stage. */
@@ -175,7 +179,8 @@ export class StageTally {
       for (const [place, value] of series?.quartiles().entries() ?? []) (rows[place] as Metrics)[metric] = value;
       if (series && rows[0]?.[metric] !== undefined) totals[at] = (totals[at] ?? 0) + series.total;
     }
-    const [min, q1, median, q3, max] = rows;
+    // An object that was filled key by key takes five times the memory of its copy.
+    const [min, q1, median, q3, max] = rows.map((row) => ({ ...row }));
     if (stage.tasks.succeeded) stage.spread = { min, q1, median, q3, max } as Spread;
   }
 
@@ -207,7 +212,7 @@ export class StageTally {
       ...stage,
       tasks: { ...stage.tasks, running: Math.max(0, running) },
       wallMs,
-      totals: Object.fromEntries(known),
+      totals: { ...Object.fromEntries(known) },
       slowest: slowest.length || !succeeded ? slowest : undefined,
       failures: lastFailure ? [...failures, { ...lastFailure.task, error: errorOf(lastFailure.reason) }] : failures,
       tasksDropped,
