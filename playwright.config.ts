@@ -4,7 +4,7 @@ const SLOW = /triage\.spec/;
 /** With these, CI would not end within its 60 minutes on a slow machine. */
 const LONG = /(compare|many-stages|mixed|on-call|slow-or-stuck|stacks)\.spec/;
 /** These run no Spark job, so `test:slow` takes two at a time. */
-const RECORDED = /(event-logs|faults|firefox|gate|install|login|options|own-files|profile)\.spec/;
+const RECORDED = /(event-logs|faults|firefox|gate|handing-on|install|jobs|login|options|own-files|profile)\.spec/;
 
 export default defineConfig({
   testDir: 'e2e/specs',

@@ -9,11 +9,12 @@ import { aptInstall, findProgram, scratchDirectory } from '../../src/node/progra
 import { run } from '../support/command.ts';
 import { startHistoryServer } from '../support/history-server.ts';
 import { figure, medianOf, ratioFigure, section } from './figures.ts';
+import { reportOn } from './measure.ts';
 
-const SHARED = join(ROOT, '..', 'shared');
+export const SHARED = join(ROOT, '..', 'shared');
 const RUNS = 3;
 /** The largest real logs, each with its longest stage. */
-const REAL = [
+export const REAL = [
   ['Databricks, 142 MB', 'app-20240919162642-0000', 44],
   ['EMR, 76 MB', 'application_1640227485896_0002', 3],
   ['Dataproc, 48 MB', 'application_1751493828576_0001', 50],
@@ -23,15 +24,6 @@ async function timed<T>(work: () => Promise<T>): Promise<[seconds: number, resul
   const start = performance.now();
   const result = await work();
   return [(performance.now() - start) / 1000, result];
-}
-
-async function ours(file: string): Promise<{ seconds: number; megabytes: number }> {
-  const say = 'data:text/javascript,process.on("exit", () => console.error(process.resourceUsage().maxRSS))';
-  const [seconds, { code, out, err }] = await timed(() =>
-    run(process.execPath, ['--import', say, join(ROOT, 'build', 'stagelight.js'), 'report', file, '--json']),
-  );
-  if (code !== 0 || !JSON.parse(out).time) throw new Error(`${file} was not read: ${err}`);
-  return { seconds, megabytes: (Number(err.trim().split('\n').at(-1)) * 1024) / 1e6 };
 }
 
 const decompressing = async (file: string): Promise<number> =>
@@ -46,9 +38,13 @@ async function replaying(origin: string, app: string, stage: number): Promise<nu
   return seconds;
 }
 
-export async function benchLogs(spark: SparkInstall): Promise<void> {
+export function requireLogs(): void {
   if (!existsSync(SHARED)) throw new Error(`The benchmark of logs needs ${SHARED}.`);
   if (!findProgram('zstd') && !aptInstall('zstd')) throw new Error('The benchmark of logs needs the zstd program.');
+}
+
+export async function benchLogs(spark: SparkInstall): Promise<void> {
+  requireLogs();
   const logs = scratchDirectory('logs');
   function wideLog(tasks: number, folder: string): string {
     const file = join(folder, `scale-tasks-${tasks / 1000}k.zstd`);
@@ -82,7 +78,7 @@ export async function benchLogs(spark: SparkInstall): Promise<void> {
       await replaying(server.origin, 'scale-tasks-20k', 1);
       const file = join(logs, `${app}.zstd`);
       runs.push({
-        ...(await ours(file)),
+        ...(await reportOn(file)),
         limit: await decompressing(file),
         server: await replaying(server.origin, app, stage),
       });
@@ -112,7 +108,7 @@ export async function benchLogs(spark: SparkInstall): Promise<void> {
   }
 
   const huge = wideLog(2_000_000, scratchDirectory('huge'));
-  const [before, tenfold, after] = [await ours(large), await ours(huge), await ours(large)];
+  const [before, tenfold, after] = [await reportOn(large), await reportOn(huge), await reportOn(large)];
   figure('2 million tasks: peak memory, in MB', tenfold.megabytes, 300);
   ratioFigure('2 million tasks / 200,000 tasks', tenfold.seconds, (before.seconds + after.seconds) / 2, 's', 12);
 }

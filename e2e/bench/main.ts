@@ -6,6 +6,7 @@ import { missed } from './figures.ts';
 import { benchLogs } from './logs.ts';
 import { benchPlans } from './plans.ts';
 import { benchPolling } from './polling.ts';
+import { benchFolder, benchMemory, benchReading } from './reading.ts';
 import { benchScale } from './scale.ts';
 import { benchSize } from './size.ts';
 import { benchWhatIf } from './what-if.ts';
@@ -16,6 +17,9 @@ const PARTS: Record<string, () => unknown> = {
   polling: benchPolling,
   scale: () => benchScale(requireSpark('4.1')),
   logs: () => benchLogs(requireSpark('4.1')),
+  reading: benchReading,
+  memory: benchMemory,
+  folder: benchFolder,
   'what-if': () => benchWhatIf(requireSpark('4.1')),
 };
 

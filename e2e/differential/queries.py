@@ -293,7 +293,8 @@ class Merged(Query):
 
     def result(self, stepped: DataFrame, fix: str = "") -> Tuple[List[Any], List[Any]]:
         spark = stepped.sparkSession
-        stepped.createOrReplaceTempView("changes")
+        # Spark 4.1 cannot plan a MERGE from a view of an Iceberg table.
+        stepped.localCheckpoint().createOrReplaceTempView("changes")
         spark.sql(f"MERGE INTO {self.TARGET} t USING changes s ON t.id = s.id {' '.join(self.clauses)}")
         result = super().result(spark.table(self.TARGET))
         spark.sql("DROP TABLE " + self.TARGET)

@@ -170,7 +170,7 @@ class Proof {
     if (!finding)
       return fail(
         `${this.spark.version} ${one.name}`,
-        `no ${one.finding}, but: ${[...before.findings, ...before.stages.map(({ report }) => report)].map(({ headline }) => headline).join(' ')} ${before.error ?? ''}`,
+        `no ${one.finding}, but: ${[...before.findings, ...before.stages.map(({ report }) => report)].map(({ headline }) => headline).join(' ')} ${before.stages.flatMap(({ report }) => report.checks.filter(({ id }) => id === one.finding).map(({ reason }) => reason))} ${before.error ?? ''}`,
       );
     await this.page.goto(finding.url);
     const shown = (await readPanel(this.page)).findings.find((found) => found.finding === one.finding);

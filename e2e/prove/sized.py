@@ -54,12 +54,12 @@ def aggregate() -> Any:
 
 
 def join_and_rank() -> Any:
-    joined = rows_of(4000000, 24).join(rows_of(200000, 4).selectExpr("key", "note AS name").hint("merge"), "key")
+    joined = rows_of(8000000, 24).join(rows_of(200000, 4).selectExpr("key", "note AS name").hint("merge"), "key")
     return digest(joined.withColumn("place", F.row_number().over(Window.partitionBy("key").orderBy("note"))))
 
 
 def one_core() -> Any:
-    return digest(rows_of(32000000, 64).selectExpr("id", "sha2(repeat(note, 8), 512) AS long_note"))
+    return digest(rows_of(44000000, 64).selectExpr("id", "sha2(repeat(note, 8), 512) AS long_note"))
 
 
 JOBS: Dict[str, Callable[[], Any]] = {

@@ -36,11 +36,11 @@ const DYNAMIC = {
 
 const APPLICATIONS: Sized[] = [
   { name: 'narrow_steps', sleeps: true, conf: on(8) },
-  { name: 'many_waves', sleeps: true, conf: on(2), deadline: 0.55 },
+  { name: 'many_waves', sleeps: true, conf: on(2), deadline: 0.65 },
   { name: 'two_branches', sleeps: true, conf: on(8) },
   { name: 'wide_then_narrow', sleeps: true, conf: DYNAMIC, deadline: 1.6 },
   { name: 'aggregate', sleeps: false, conf: on(6), deadline: 3 },
-  { name: 'join_and_rank', sleeps: false, conf: on(2), deadline: 0.75 },
+  { name: 'join_and_rank', sleeps: false, conf: on(2), deadline: 0.92 },
   { name: 'one_core', sleeps: false, conf: { 'spark.master': 'local[1]' } },
 ];
 

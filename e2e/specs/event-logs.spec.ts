@@ -59,7 +59,7 @@ test.describe('the command', () => {
       [['./no-such-log'], './no-such-log: no such file'],
       [['s3://bucket/log'], 'piped in'],
       [[scratchDirectory('empty')], 'holds no event log'],
-      [[FIXTURES, '--html', 'unwritten.html'], 'take one log'],
+      [[FIXTURES, '--pin', 'unwritten.json'], 'take one log'],
     ] as const)
       expect(await stagelight('report', ...args)).toEqual({ code: 2, out: '', err: expect.stringContaining(said) });
   });
@@ -72,7 +72,7 @@ test.describe('the command', () => {
     saved('c', written('orders.snappy'), folder);
     const { code, out } = await stagelight('report', folder, '--fail-on', 'critical');
     expect(code).toBe(1);
-    expect(out.split('\n').slice(2, 7)).toEqual([
+    expect(out.split('\n').slice(8, 13)).toEqual([
       expect.stringMatching(/^\| Critical \| Nightly orders .* Skew in stage 4.0 .*\/c \|$/),
       expect.stringMatching(/^\| Unknown .*has no end.*a\\\|running \|$/),
       expect.stringMatching(/^\| Unknown .*lzf/),
@@ -157,19 +157,15 @@ test.describe('the page', () => {
     expect(asked.filter((url) => !/^(chrome-extension|data|blob):/.test(url))).toEqual([]);
   });
 
-  test('asks which of several logs, reads each codec, and says why it cannot read a file', async ({
-    page,
-    extension,
-  }) => {
+  test('reads each codec, and says why it cannot read a file', async ({ page, extension }) => {
     await page.goto(extension.url('log.html'));
     for (const name of ['orders.lz4', 'orders.snappy', 'download.zip']) {
-      await page.locator('input[name=folder]').setInputFiles(FIXTURES);
-      await page.getByRole('button', { name }).click();
+      await page.reload();
+      await page.locator('input[name=file]').setInputFiles(join(FIXTURES, name));
       expect(await readPanel(page)).toMatchObject({ verdict: 'critical', problems: '' });
     }
     await drop(page, join(ROOT, 'package.json'));
     await expect(page.getByRole('alert')).toContainText('package.json is not a Spark event log');
-    await expect(page.locator('#stagelight')).toHaveCount(0);
   });
 
   test('shows its progress, and can be cancelled', async ({ page, extension }) => {

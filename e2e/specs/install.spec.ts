@@ -1,4 +1,5 @@
 // The package, installed and built elsewhere.
+
 import { createHash } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -6,6 +7,7 @@ import { unzipSync } from 'fflate';
 import { VERSION } from '../../src/cli/version.ts';
 import { ROOT } from '../../src/node/paths.ts';
 import { scratchDirectory } from '../../src/node/programs.ts';
+import { startAssistant } from '../support/assistant.ts';
 import { run } from '../support/command.ts';
 import { expect, test } from '../support/test.ts';
 
@@ -14,6 +16,11 @@ async function succeed(...command: Parameters<typeof run>): Promise<string> {
   expect(code, err).toBe(0);
   return out.trim();
 }
+
+const USE = `import { analyse } from 'stagelight';
+const id: string | undefined = (await analyse('node_modules/stagelight/demo/logs/orders.zstd')).causes?.[0]?.id;
+console.log(id);
+`;
 
 test('it installs from a git address and from a tarball, and its zips are reproducible', async ({ recorded }) => {
   test.setTimeout(600_000);
@@ -38,6 +45,16 @@ test('it installs from a git address and from a tarball, and its zips are reprod
     expect(await installed('--version')).toBe(VERSION);
     expect(await installed('--help')).toContain('Exit codes');
     expect(await installed('report', recorded.origin)).toContain('Skew in stage 4.0');
+    const [home, user] = [join(prefix, 'lib', 'node_modules', 'stagelight'), join(prefix, 'lib')];
+    const log = join(home, 'demo', 'logs', 'orders.zstd');
+    expect(await installed('report', log)).toContain('Skew in stage 4.0');
+    writeFileSync(join(user, 'use.mts'), USE);
+    await succeed(join(ROOT, 'node_modules', '.bin', 'tsc'), ['--strict', '--module', 'nodenext', 'use.mts'], user);
+    expect(await run(process.execPath, ['use.mjs'], user)).toEqual({ code: 0, out: 'skew\n', err: '' });
+    const { client, ask } = await startAssistant([dirname(log)], join(prefix, 'bin', 'stagelight'));
+    expect((await ask('diagnose', { target: log })).data.causes[0].id).toBe('skew');
+    expect((await ask('diagnose', { target: join(home, 'package.json') })).isError).toBe(true);
+    await client.close();
     const folder = await installed('path');
     expect(folder.startsWith(prefix)).toBe(true);
     expect(JSON.parse(readFileSync(join(folder, 'manifest.json'), 'utf8')).version).toBe(VERSION);

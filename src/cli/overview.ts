@@ -107,7 +107,7 @@ export function overview(findings: Findings, language: Language, terminal: Termi
       : fix
         ? [
             terminal.block({
-              heading: `First fix: ${fix.title}${lead?.callSite ? ` (${lead.callSite})` : ''}`,
+              heading: `First fix: ${fix.title.replace('AQE', 'adaptive query execution (AQE)')}${lead?.callSite ? ` (${lead.callSite})` : ''}`,
               level: 3,
             }),
             ...fixBlocks(fix, language).map((block) => terminal.block(block)),

@@ -3,7 +3,15 @@
 import { plainName } from '../analysis/context/stage-name.ts';
 import type { Report } from '../analysis/report/judge.ts';
 import { capitalise, formatBytes, formatDuration, formatRange, plural } from '../lib/units.ts';
-import { type Finding, type Fix, LANGUAGES, type Language, nearestLanguage, savingSentence } from '../model/finding.ts';
+import {
+  type Finding,
+  type Fix,
+  glossOf,
+  LANGUAGES,
+  type Language,
+  nearestLanguage,
+  savingSentence,
+} from '../model/finding.ts';
 import { stageKey, stageLabel } from '../model/stage.ts';
 import type { StageReport } from '../model/stage-report.ts';
 import { type Block, markdownOf } from './blocks.ts';
@@ -33,7 +41,7 @@ export const fixBlocks = ({ reasoning, snippets, caveat }: ShownFix, language?: 
 export const causeBlocks = (cause: ShownCause, place: string, language?: Language): Block[] => [
   { heading: `${capitalise(cause.severity === 'info' ? 'note' : cause.severity)}: ${cause.title}${place}`, level: 2 },
   cause.headline,
-  { list: [...cause.evidence, savingSentence(cause)] },
+  { list: [...cause.evidence, ...glossOf(cause), savingSentence(cause)] },
   ...cause.fixes.flatMap((fix, at): Block[] => [
     { heading: `${fix.diagnostic ? 'Look closer' : at ? 'Also' : 'Fix'}: ${fix.title}`, level: 3 },
     ...fixBlocks(fix, language),

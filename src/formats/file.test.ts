@@ -21,7 +21,7 @@ const open = async (bytes) => unwrap(PINS_FORMAT, await readJsonFile(new Blob([b
 test.each(['v1', '1f4a482'])('pins and settings of %s open whole', async (release) => {
   const [pins, settings] = [fixture('pins', release), JSON.parse(fixture('settings', release))];
   expect(wrap(PINS_FORMAT, await open(pins))).toMatchObject({ ...JSON.parse(pins), version: PINS_FORMAT.version });
-  expect(wrap(SETTINGS_FORMAT, parseSettings(settings))).toEqual(settings);
+  expect(wrap(SETTINGS_FORMAT, parseSettings(settings))).toEqual({ ...settings, version: 2, price: {} });
 });
 
 test('a run of version 1 is brought up to date once, also from a file of version 2', async () => {
@@ -34,6 +34,13 @@ test('a run of version 1 is brought up to date once, also from a file of version
 
 test('pins of version 2 open whole', async () => {
   expect((await open(fixture('pins', 'v2'))).pins).toEqual(JSON.parse(fixture('pins', 'v2')).pins);
+});
+
+test('pins of version 3 and settings of version 2 open whole, and a wrong price is refused', async () => {
+  const settings = JSON.parse(fixture('settings', 'v2'));
+  expect((await open(fixture('pins', 'v3'))).pins).toEqual(JSON.parse(fixture('pins', 'v3')).pins);
+  expect(wrap(SETTINGS_FORMAT, parseSettings(settings))).toEqual(settings);
+  expect(() => parseSettings({ ...settings, price: { coreHour: -1 } })).toThrow('coreHour cannot be used');
 });
 
 test('a limit that a file does not have yet gets its default, but a misspelt one is refused', () => {

@@ -42,6 +42,8 @@ export const formatPercent = (share: number): string => `${Math.round(share * 10
 
 export const plural = (count: number, noun: string): string => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 
+export const allOf = (count: number): string => (count === 2 ? 'Both' : `All ${formatCount(count)}`);
+
 export const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** "a, b and c", with the rest counted past `most`. */

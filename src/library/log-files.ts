@@ -12,6 +12,7 @@ import { isZip } from '../sources/event-log/codecs/decode.ts';
 import { type Chunks, FileFault, type LogFile } from '../sources/event-log/file.ts';
 import { type Found, findLogs } from '../sources/event-log/find.ts';
 import type { Access } from './access.ts';
+import { beginsAsStored, HEAD_BYTES } from './stored.ts';
 
 /** More is a wrong folder, not a folder of logs. */
 const MAX_FILES = 20_000;
@@ -39,8 +40,9 @@ const fileAt = (place: string, path: string, size: number): LogFile => ({
 
 async function piped(chunks: Chunks, path: string): Promise<LogFile> {
   const input = new ByteReader(chunks);
-  if (!isZip(await input.peek(4))) return { path, chunks: () => input.rest() };
-  // A zip's index is at its end.
+  const head = await input.peek(HEAD_BYTES);
+  if (!isZip(head) && !beginsAsStored(head)) return { path, chunks: () => input.rest() };
+  // A zip's index is at its end, and JSON is read whole.
   const copy = join(scratchDirectory('zip'), 'log.zip');
   await pipeline(input.rest(), createWriteStream(copy));
   return fileAt(copy, path, (await stat(copy)).size);

@@ -1,5 +1,6 @@
 // What a user's paths, address or bytes hold: one run, or many.
 
+import { statSync } from 'node:fs';
 import type { Source } from '../model/source.ts';
 import { UserError } from '../node/errors.ts';
 import { fileOfBlob, type LogFile } from '../sources/event-log/file.ts';
@@ -35,10 +36,10 @@ async function heldIn(target: string | Blob, access: Access): Promise<Held> {
     : { files: [fileOfBlob('The log', target)], skipped: [] };
   const [stored, rest]: [LogFile[], LogFile[]] = [[], []];
   for (const file of files) ((await isStored(file)) ? stored : rest).push(file);
-  const { logs, others } = rest.length ? await findLogs(rest) : { logs: [], others: [] };
+  const { logs, others } = await findLogs(rest, stored.length > 0);
   if (!logs.length && !stored.length) throw new UserError(`${isPath ? target : 'The zip'} holds no event log.`);
   // A pipe cannot be read again.
-  const under = isPath && target !== '-' && files.every(({ slice }) => slice) ? target : undefined;
+  const under = isPath && target !== '-' && !statSync(target).isFIFO() ? target : undefined;
   // A report that lies beside the logs is likely to be of those very logs, and out of date.
   return logs.length
     ? {

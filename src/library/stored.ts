@@ -9,14 +9,16 @@ import type { LogFile } from '../sources/event-log/file.ts';
 
 /** Some thousands of logs. A month's reports can be given as several files. */
 const MAX_REPORT_BYTES = 256 * MIB;
-const HEAD_BYTES = 256;
+export const HEAD_BYTES = 256;
 
-/** An event log is JSON too, but begins with an event. */
-export async function isStored({ slice }: LogFile): Promise<boolean> {
-  const head = await slice?.(0, HEAD_BYTES).catch(() => undefined);
-  const text = head ? legacyHookDecode(head) : '';
-  return /^\s*\{\s*"(format|version|application|causes|jobs|logs|pins)"/.test(text);
-}
+/** An event log is JSON too, but begins with an event. Another program may have sorted the keys. */
+export const beginsAsStored = (head: Uint8Array): boolean =>
+  /^\s*\{(\s*"(version|application|jobs|logs|pins)"|(?!"Event").*"format"\s*:\s*"stagelight-)/s.test(
+    legacyHookDecode(head),
+  );
+
+export const isStored = async ({ slice }: LogFile): Promise<boolean> =>
+  beginsAsStored((await slice?.(0, HEAD_BYTES).catch(() => undefined)) ?? new Uint8Array());
 
 export async function readStored<T>(file: LogFile, read: (json: unknown) => T): Promise<T> {
   try {

@@ -49,6 +49,12 @@ export const savingSentence = ({ saving: { range, assumption }, waste }: Pick<Fi
     ...(waste ? [wasteSentence(waste)] : []),
   ].join(' ');
 
+/** Spark's own pages never spell it out. */
+export const glossOf = ({ evidence, fixes }: { evidence: string[]; fixes: Pick<Fix, 'title'>[] }): string[] =>
+  [...evidence, ...fixes.map(({ title }) => title)].some((text) => /\bAQE\b/.test(text))
+    ? ['AQE is adaptive query execution: Spark plans a query again as it runs, from the sizes of its shuffles.']
+    : [];
+
 export const middleOf = ({ lowMs, highMs }: Range): number => (lowMs + highMs) / 2;
 
 /** What a rule says when it fires. */

@@ -16,7 +16,7 @@ export function Checks({ checks }: { checks: RuleCheck[] }): VNode | null {
   return (
     <details class="checks">
       <summary>
-        <span class="muted">Checks:</span> {groups.map((group) => `${group.checks.length} ${group.word}`).join(', ')}
+        <span class="muted">Rules:</span> {groups.map((group) => `${group.checks.length} ${group.word}`).join(', ')}
       </summary>
       <table>
         <tbody>

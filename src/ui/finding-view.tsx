@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { unique } from '../lib/stats.ts';
 import type { Sizing } from '../model/finding.ts';
-import { type Finding, type Fix, savingSentence } from '../model/finding.ts';
+import { type Finding, type Fix, glossOf, savingSentence } from '../model/finding.ts';
 import { Chip } from './chip.tsx';
 import { CopyButton } from './copy-button.tsx';
 import { SizingForm } from './sizing-form.tsx';
@@ -74,7 +74,7 @@ export function FindingView({ finding, stage, query, leads }: Props): VNode {
           <b>{finding.title}.</b> {finding.headline}
         </span>
       </p>
-      <Lines lines={finding.evidence} />
+      <Lines lines={[...finding.evidence, ...glossOf(finding)]} />
       <p class="saving">
         <span data-saving>{savingSentence(finding)}</span>{' '}
         {helpUrl && (

@@ -77,7 +77,7 @@ function wordsFor({ where, ms, pairs = [] }: Share, { onlyBefore, onlyAfter }: C
       unkept: 'in stages that were not kept in detail',
       'start-up': 'in starting up',
       waiting: 'in waiting for cores',
-      driver: 'on the driver alone',
+      driver: 'in the driver’s own work',
     }[where];
   const stages = ms > 0 ? onlyAfter : onlyBefore;
   const longest = maxBy(stages, ({ wallMs = 0 }) => wallMs);

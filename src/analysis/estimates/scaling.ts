@@ -13,7 +13,7 @@ import type { Account } from '../time/account.ts';
 import { lengthOf } from '../time/stretches.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { type Added, type Change, replayOf } from './replay.ts';
-import { isOnOneHost, type Slowdown, slowdownOf } from './sharing.ts';
+import { isOnOneHost, type Slowdown, sharedStartMs, slowdownOf } from './sharing.ts';
 import { usesCache } from './spare-memory.ts';
 
 /** A model that misses the run's own time by more says nothing of another size. */
@@ -118,13 +118,16 @@ export class Scaling {
       sumBy(this.account.segments, (one) => (one.held ? cores(one.held) * lengthOf(one) : 0));
     const likely = withTasks('likely');
     const outsideMs = this.account.activeMs - sumBy(['work', 'few-tasks'] as const, (part) => this.account.parts[part]);
+    // The driver starts beside them.
+    const jvmsOn = (count: number): number => Math.ceil(count / this.each) + 1;
+    const startMs = sharedStartMs(app, this.context.stages) * (jvmsOn(slots) / jvmsOn(this.slots) - 1);
     const after = (addedMs: number): number => Math.max(0, Math.round(this.durationMs + addedMs));
     return {
       slots,
       cores: Math.round(slots * this.cpusASlot),
-      predictedMs: after(likely.ms),
-      lowMs: after(withTasks('low').ms - OUTSIDE_NOISE * outsideMs),
-      highMs: after(withTasks('high').ms + OUTSIDE_NOISE * outsideMs),
+      predictedMs: after(likely.ms + startMs),
+      lowMs: after(withTasks('low').ms + Math.min(0, startMs) - OUTSIDE_NOISE * outsideMs),
+      highMs: after(withTasks('high').ms + Math.max(0, startMs) + OUTSIDE_NOISE * outsideMs),
       costShare: (heldMs(coresFor) + likely.coreMs) / heldMs((had) => had),
     };
   }
@@ -143,16 +146,24 @@ export class Scaling {
     return slots === this.slots ? slots : Math.ceil(slots / step) * step;
   }
 
+  /** From the fewest cores up, each about a tenth larger than the last. */
+  private *ladder(least = 0): Iterable<Scaled> {
+    for (
+      let slots = this.whole(Math.min(this.slots, Math.max(least, this.floor.slots)));
+      slots <= MOST_TIMES * this.slots;
+    ) {
+      yield this.on(slots);
+      const next = this.whole(Math.ceil(slots * (1 + ABOUT) + 0.01));
+      slots = slots < this.slots ? Math.min(next, this.slots) : next;
+    }
+  }
+
   /** The smallest size, and so the cheapest, that ends in this time. */
   within(ms: number): Scaled | undefined {
-    let [low, high] = [this.floor.slots, ms >= this.durationMs ? this.slots : MOST_TIMES * this.slots];
-    if (this.on(this.whole(high)).predictedMs > ms) return undefined;
-    while (this.whole(low) < this.whole(high)) {
-      const middle = Math.floor((low + high) / 2);
-      if (this.on(this.whole(middle)).predictedMs <= ms) high = middle;
-      else low = middle + 1;
-    }
-    return this.on(this.whole(high));
+    // Fewer could not do the work in that time, however well it spread.
+    const least = Math.floor(sumBy(this.context.stages, busyMs) / ms);
+    for (const size of this.ladder(least)) if (size.predictedMs <= ms) return size;
+    return undefined;
   }
 
   /** The cheapest size that is about as fast. It is the run's own, unless another saves something worth having. */
@@ -170,7 +181,7 @@ export class Scaling {
   }
 
   get fastest(): Scaled {
-    return this.on(this.whole(MOST_TIMES * this.slots));
+    return maxBy([...this.ladder()], ({ predictedMs }) => -predictedMs) ?? this.on(this.slots);
   }
 }
 

@@ -1,9 +1,11 @@
 // Tasks that run side by side share CPUs, disks and databases, so each takes longer when more run at once.
 
-import { unique } from '../../lib/stats.ts';
+import { sumBy, unique } from '../../lib/stats.ts';
 import type { Application } from '../../model/application.ts';
 import type { Stage } from '../../model/stage.ts';
 import type { WhatIf } from '../../model/stage-report.ts';
+import { WARM_UP_MS } from '../../model/thresholds.ts';
+import { REGISTRATION_MS } from '../time/period.ts';
 
 /** How many times as long each task would take. */
 export interface Slowdown {
@@ -29,4 +31,19 @@ export function slowdownOf({ totals }: Stage, times: number, waitsOn: WhatIf['wa
   const [low, high] =
     times > 1 ? [1, waitsOn || oneHost ? times : times ** CROWDING] : [Math.max(times, ALONE * cpuShare), 1];
   return { low: low * (1 - NOISE), likely: waitsOn === 'database' ? high : 1, high: high * (1 + NOISE) };
+}
+
+/**
+ * The time that went into starting executors and loading their classes, where they share a host with each other and so take turns.
+ * On hosts of their own they start side by side, in the same time however many there are.
+ */
+export function sharedStartMs(app: Application, stages: Stage[]): number {
+  const { executors = [], startedAt = 0 } = app;
+  if (!isOnOneHost(app) || executors.some(({ id, slots }) => id === 'driver' && slots)) return 0;
+  const driverAt = executors.find(({ id }) => id === 'driver')?.addedAt ?? startedAt;
+  const launchesMs = executors
+    .map(({ addedAt = driverAt }) => addedAt - driverAt)
+    .filter((ms) => ms <= REGISTRATION_MS);
+  const loadingMs = sumBy(stages, ({ spread }) => spread?.max.deserializeMs);
+  return Math.max(0, ...launchesMs) + Math.min(loadingMs, WARM_UP_MS);
 }

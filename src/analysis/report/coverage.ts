@@ -67,7 +67,9 @@ export function problemsOf(coverage: Coverage): string[] {
 export function describeScope(coverage: Coverage): string {
   const { total, short, dropped } = coverage;
   const examined = examinedCount(coverage);
-  const brief = short ? `; ${formatCount(short)} of them were short, so only their totals were checked` : '';
+  const brief = short
+    ? `; ${formatCount(short)} of them ${short > 1 ? 'were short, so only their' : 'was short, so only its'} totals were checked`
+    : '';
   const gone = dropped ? ` Spark has dropped ${plural(dropped, 'older stage')}, which cannot be examined.` : '';
   return `Examined ${formatCount(examined)} of ${plural(Math.max(total, examined), 'stage')}${brief}.${gone}`;
 }

@@ -7,7 +7,7 @@ import type { AnyRule } from './rule.ts';
 
 /** Paragraphs in which backticks mark code. */
 export const INTRODUCTION = [
-  'Each rule ends in a finding, or in passed, not applicable or cannot tell, with the reason. A missing metric is never taken for zero. The options page changes the size limits and the skew ratio.',
+  'Each rule ends in a finding, or in passed, not applicable or cannot tell, with the reason. A missing metric is never taken for zero. The options page changes the size limits and the skew ratio. AQE is Spark’s adaptive query execution.',
   'Severity follows what the application would gain, by a replay of its stages with the fix. A warning gains 3 s and 5% of the run, or 2 min whatever the share; a critical finding gains a third of a run of a minute or more, or is a failure. Time at rest does not count, and in a notebook the command stands for the run. A risk is a warning in any stage that takes as much. Time outside the stages is a warning from 15 s and a third of the run. Anything less is a note, and leaves the verdict green.',
   'A stage’s page that is opened by itself goes by the stage alone: a warning from 5 s and a quarter of it, or from 2 min, and critical from half of a stage of a minute or more.',
   'Findings about stages, queries and the application share one ranking: by severity, then what failed, then by the time that their fix would save. A finding that another explains is folded under it as a symptom. A setting that would hurt another stage, or that an earlier step sets otherwise, gives way to a change of the one stage or query.',

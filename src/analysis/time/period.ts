@@ -54,7 +54,7 @@ export function periodOf(lists: Lists): Span | undefined {
 }
 
 /** Spark's own default wait for executors to register. */
-const REGISTRATION_MS = 30 * SECOND;
+export const REGISTRATION_MS = 30 * SECOND;
 /** Starting a session, its catalog and the code generator. */
 const FIRST_QUERY_MS = 10 * SECOND;
 

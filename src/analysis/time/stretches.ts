@@ -106,9 +106,10 @@ export function stretchesOf(segments: Segment[], lists: Lists, lineage: Lineage)
   });
 }
 
-/** "after collect at job.py:40 and before parquet()". */
+/** "between collect at job.py:40 and parquet()". */
 export function placeOf({ query, before, next }: Stretch, lineage: Lineage): string {
   if (query) return `in query ${query.id}`;
-  const ends = [before && `after ${lineage.actionOf(before)}`, next && `before ${lineage.actionOf(next)}`];
-  return ends.filter(Boolean).join(' and ');
+  const [earlier, later] = [before, next].map((job) => job && lineage.actionOf(job));
+  if (earlier && later) return earlier === later ? `between two calls of ${later}` : `between ${earlier} and ${later}`;
+  return earlier ? `after ${earlier}` : later ? `before ${later}` : '';
 }

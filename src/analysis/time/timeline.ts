@@ -63,7 +63,7 @@ function sentenceOf(
     [parts.work, 'at full work'],
     [parts['few-tasks'], 'with only a few tasks running'],
     [parts.waiting, 'waiting for cores'],
-    [(parts.driver ?? 0) - spent('start-up', 'rest', 'open'), 'on the driver alone'],
+    [(parts.driver ?? 0) - spent('start-up', 'rest', 'open'), 'in the driver’s own work'],
     [spent('start-up'), 'starting up'],
     [spent('rest'), 'at rest'],
     [spent('open'), 'with no stage since its last job'],

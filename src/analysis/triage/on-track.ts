@@ -45,7 +45,7 @@ function withPeers(runningStage: RunningStage, peers: Spread): Pick<Reading, 'he
   const usualMs = (peers.q3.runMs ?? 0) + (peers.q3.deserializeMs ?? 0);
   return oldest && oldest.elapsedMs > Math.max(2 * usualMs, usualMs + 2 * SECOND)
     ? {
-        headline: `${taskName(oldest)} has run for ${formatDuration(oldest.elapsedMs)}, ${timesMedian(ratio(oldest.elapsedMs, medianMs))}. That is too little for an alarm, and leaves no estimate.`,
+        headline: `${taskName(oldest)} has run for ${formatDuration(oldest.elapsedMs)}, ${timesMedian(ratio(oldest.elapsedMs, medianMs))}. It has not run long enough to be called late, but the finished tasks say nothing of when it will end.`,
         evidence,
       }
     : {

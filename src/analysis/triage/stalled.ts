@@ -1,6 +1,6 @@
 // Every running task stands still, so the cause is something that they share.
 
-import { formatCount, formatDuration, MINUTE, plural, SECOND } from '../../lib/units.ts';
+import { allOf, formatCount, formatDuration, MINUTE, plural, SECOND } from '../../lib/units.ts';
 import type { Reading } from '../../model/triage.ts';
 import { READ_RECORDS } from '../context/measures.ts';
 import { advice } from '../fixes/advice.ts';
@@ -94,7 +94,7 @@ export function stalled(runningStage: RunningStage): Reading | undefined {
     return undefined;
 
   const some =
-    count < stage.tasks.running ? `The ${count} oldest of ${formatCount(stage.tasks.running)}` : `All ${count}`;
+    count < stage.tasks.running ? `The ${count} oldest of ${formatCount(stage.tasks.running)}` : allOf(count);
   const still = `${count > 1 ? `${some} running tasks have` : 'The only running task has'} shown no progress for at least ${formatDuration(stillMs)}`;
   const finished = stage.tasks.succeeded
     ? `${plural(stage.tasks.succeeded, 'task')} finished before that${peers ? `, in a median of ${formatDuration(peers.median.runMs ?? 0)}` : ''}.`

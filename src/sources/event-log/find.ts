@@ -35,8 +35,8 @@ async function mayBeLog({ path, parts: [first] }: Log): Promise<boolean> {
   return !head || new TextDecoder().decode(head).includes('"Event"');
 }
 
-/** The logs among some files, and in the zips among them. */
-export async function findLogs(files: LogFile[]): Promise<Found> {
+/** The logs among some files, and in the zips among them. A lone file is taken for one, unless it `hasCompany`. */
+export async function findLogs(files: LogFile[], hasCompany = false): Promise<Found> {
   const [plain, zipped]: [LogFile[], Log[]] = [[], []];
   const found: Found = { logs: [], others: [] };
   for (const file of files) {
@@ -51,7 +51,7 @@ export async function findLogs(files: LogFile[]): Promise<Found> {
   }
   const all = [...logsIn(plain), ...zipped].sort((a, b) => a.path.localeCompare(b.path));
   for (const log of all) {
-    if (all.length === 1 || (await mayBeLog(log))) found.logs.push(log);
+    if ((all.length === 1 && !hasCompany) || (await mayBeLog(log))) found.logs.push(log);
     else found.others.push(log.path);
   }
   return found;

@@ -113,7 +113,7 @@ export async function readLog(log: Log, options: ReadOptions = {}): Promise<Even
   }
   if (!replay.hasStarted) {
     if (fault) throw new SourceError(`${fault}.`);
-    if (!replay.count) throw new SourceError(`${log.path} is empty.`);
+    if (!replay.count) throw new SourceError(`${log.path}: the log is empty, with no event in it.`);
     throw new SourceError(
       `${log.path} lacks the application’s start. If it is one part of a log, give the folder of all.`,
     );

@@ -1,5 +1,5 @@
 import { sumBy, unique } from '../../../lib/stats.ts';
-import { formatDuration, formatPercent, plural, SECOND } from '../../../lib/units.ts';
+import { allOf, formatDuration, formatPercent, plural, SECOND } from '../../../lib/units.ts';
 import type { Task } from '../../../model/stage.ts';
 import { WARM_UP_MS } from '../../../model/thresholds.ts';
 import { formatAmount, READ_BYTES, READ_RECORDS } from '../../context/measures.ts';
@@ -50,7 +50,7 @@ function reasonFor({ app }: StageContext, slow: Outlier[], { metrics, runMs }: O
     ['executor', slow.map(({ task }) => task?.executorId), workers.map(({ id }) => id)],
   ] as const) {
     if (slow.length >= 3 && ran[0] && unique(ran).length === 1 && unique(all).length > 1) {
-      return ['host', `All ${slow.length} slow tasks ran on ${place} ${ran[0]}, so suspect that machine.`];
+      return ['host', `${allOf(slow.length)} slow tasks ran on ${place} ${ran[0]}, so suspect that machine.`];
     }
   }
   if (gcMs >= runMs * CROWDED_SHARE)

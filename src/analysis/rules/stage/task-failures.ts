@@ -1,5 +1,5 @@
 import { sum } from '../../../lib/stats.ts';
-import { formatCount, plural } from '../../../lib/units.ts';
+import { allOf, formatCount, plural } from '../../../lib/units.ts';
 import { isAborted } from '../../../model/ending.ts';
 import type { Stage } from '../../../model/stage.ts';
 import { aroundEstimate, noEstimate } from '../../estimates/stage-saving.ts';
@@ -42,7 +42,9 @@ function retries({ failureReason = '', status }: Stage, groups: FailureGroup[]):
   const isAlike = groups.some(
     ({ tasks }) => tasks.filter((task) => task.index === Number(index)).length >= Number(times),
   );
-  return Number(times) > 1 && isAlike ? [`All ${times} attempts at partition ${index} failed in the same way.`] : [];
+  return Number(times) > 1 && isAlike
+    ? [`${allOf(Number(times))} attempts at partition ${index} failed in the same way.`]
+    : [];
 }
 
 export const taskFailures: Rule<'stage'> = {
@@ -96,7 +98,7 @@ export const taskFailures: Rule<'stage'> = {
     const said = (lead ? quoted(lead) : '') + (removal ? ` Before that, ${removal.cause.kind.name}.` : '');
     const attempts = plural(tasks.failed, 'failed attempt');
     const what = aborted
-      ? `Stage ${stage.id} failed${tasks.failed ? ` after ${attempts}` : ''}`
+      ? `Stage ${stage.id} failed${tasks.failed ? `, with errors in ${plural(tasks.failed, 'task attempt')}` : ''}`
       : `${attempts} among ${plural(tasks.total, 'task')}`;
     const shown = [...new Set([...own, ...groups])].slice(0, MOST_SHOWN);
     const fixes = [
