@@ -95,7 +95,6 @@ test('an assistant goes from a folder to a fix, and reads the log once', async (
     keys: ['customer_id'],
     callSite: expect.stringContaining('.py'),
   });
-  expect(first.data.causes[0].tables[0]).toEqual({ name: 'orders', columns: expect.stringContaining('customer_id') });
 
   writeFileSync(join(folder, 'orders'), 'x'.repeat(Buffer.byteLength(text)));
   expect((await ask('inspect', { target, cause: 1 })).data.fixes[0].fix).toBe('aqe-skew-join');

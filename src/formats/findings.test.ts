@@ -37,7 +37,7 @@ test('a stage that is still running is named, though it has no finding', () => {
 
 test('in Markdown, Spark’s text is one line with no markup or mention of its own', () => {
   expect(findingsMarkdown(findings)).toContain(
-    '## Warning: Large partitions in stage 0.0 (\\# \\@all \\<b\\>x\\</b\\> \\| token=…)\n',
+    '## Warning: Large partitions in stage 0.0 (# \\@all \\<b\\>x\\</b\\> \\| token=…)\n',
   );
   expect(markdownCode('a ``` b', 'sql')).toBe('````sql\na ``` b\n````');
 });

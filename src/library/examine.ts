@@ -1,7 +1,7 @@
 // One application, from its source to its report.
 
 import { availableParallelism } from 'node:os';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { judge, type Report } from '../analysis/report/judge.ts';
 import { KIB } from '../lib/units.ts';
 import type { Policy } from '../model/limits.ts';
@@ -42,11 +42,14 @@ async function* decode(chunks: Chunks, { size = Number.POSITIVE_INFINITY }: LogF
 export async function sourceOf(log: Log, { signal, onBytes }: Access, isAlone = true): Promise<Source> {
   const total = sizeOf([log]);
   const read = await readLog(log, {
-    decode: isAlone ? decode : undefined,
-    onBytes(count) {
-      signal?.throwIfAborted();
-      onBytes?.(count, total);
+    async *decode(chunks, file) {
+      for await (const chunk of isAlone ? decode(chunks, file) : decoded(chunks)) {
+        // Bytes that are in memory never wait, so the caller's timers would get no turn.
+        if (signal) await setImmediate(undefined, { signal });
+        yield chunk;
+      }
     },
+    onBytes: (count) => onBytes?.(count, total),
   });
   return new EventLogSource(read);
 }

@@ -1,12 +1,25 @@
 // Node's own fetch takes no proxy from the environment, and refuses port 4045, which is the sixth Spark on a host.
 
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import { EnvHttpProxyAgent, request } from 'undici';
 import type { Fetch } from '../sources/spark-ui/http.ts';
 
 /** A proxy's own loopback is not this machine's. */
 const LOOPBACK = 'localhost,127.0.0.1,[::1]';
 const WITHOUT_BODY = [204, 205, 304];
+
+/** Node 20's `Readable.toWeb` throws out of the process when an answer arrives after it was cancelled. */
+function streamOf(body: Readable): ReadableStream {
+  const chunks = body.on('error', () => undefined)[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(queue) {
+      const { done, value } = await chunks.next();
+      if (done) queue.close();
+      else queue.enqueue(value);
+    },
+    cancel: () => void body.destroy(),
+  });
+}
 
 /** It follows no redirect. */
 export function nodeFetch(): Fetch {
@@ -27,7 +40,7 @@ export function nodeFetch(): Fetch {
         [values].flat().map((value): [string, string] => [name, value]),
       ),
     );
-    const bytes = Readable.toWeb(answer.body) as ReadableStream;
+    const bytes = streamOf(answer.body);
     const body = got.get('content-encoding') === 'gzip' ? bytes.pipeThrough(new DecompressionStream('gzip')) : bytes;
     const status = answer.statusCode;
     const response = new Response(WITHOUT_BODY.includes(status) ? null : body, { status, headers: got });

@@ -16,6 +16,9 @@ export interface Slowdown {
 
 /** On more machines, twice the tasks at once make each up to a quarter slower. */
 const CROWDING = 0.33;
+/** On one machine or one database, more tasks at once can lose time. */
+const CONTENTION = 1.4;
+const [COMPUTES, CROWDED] = [0.2, 0.5];
 /** A task that had a CPU to itself still gains from having the caches and the compiler to itself. */
 const ALONE = 0.7;
 /** Two like runs differ by this much. */
@@ -28,9 +31,14 @@ export const isOnOneHost = ({ executors = [] }: Application): boolean =>
 /** With `times` as many of the stage's tasks running at once. */
 export function slowdownOf({ totals }: Stage, times: number, waitsOn: WhatIf['waitsOn'], oneHost: boolean): Slowdown {
   const cpuShare = Math.min(1, (totals.cpuMs ?? 0) / (totals.runMs ?? 0)) || 0;
-  const [low, high] =
-    times > 1 ? [1, waitsOn || oneHost ? times : times ** CROWDING] : [Math.max(times, ALONE * cpuShare), 1];
-  return { low: low * (1 - NOISE), likely: waitsOn === 'database' ? high : 1, high: high * (1 + NOISE) };
+  // Tasks that compute, yet are seldom on a CPU, have taken turns on too few of them.
+  const isCrowded = oneHost && !waitsOn && cpuShare > COMPUTES && cpuShare < CROWDED;
+  if (times <= 1) {
+    const low = Math.max(oneHost ? times ** CONTENTION : times, ALONE * cpuShare);
+    return { low: low * (1 - NOISE), likely: isCrowded ? Math.max(times, cpuShare / CROWDED) : 1, high: 1 + NOISE };
+  }
+  const high = times ** (oneHost || waitsOn === 'database' ? CONTENTION : waitsOn ? 1 : CROWDING);
+  return { low: 1 - NOISE, likely: isCrowded || waitsOn === 'database' ? times : 1, high: high * (1 + NOISE) };
 }
 
 /**

@@ -244,5 +244,8 @@ test('near miss: a stage that has only just begun to wait is not starved', () =>
 
 test('a task far past the finished ones gets no time left, though it is too short for an alarm', () => {
   const { state, headline } = watched([{ seconds: 9 }], { finished: times(20, shuffled(10, 1)), ...ONE });
-  expect([state, headline]).toEqual(['on-track', expect.stringMatching(/9 times the median.*no estimate/)]);
+  expect([state, headline]).toEqual([
+    'on-track',
+    expect.stringMatching(/9 times the median.*nothing of when it will end/),
+  ]);
 });

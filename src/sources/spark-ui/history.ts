@@ -5,7 +5,8 @@ import { MINUTE } from '../../lib/units.ts';
 import { SourceError } from '../../model/source.ts';
 import { clean } from '../clean.ts';
 import { parseAddress } from './address.ts';
-import { type Fetch, get } from './http.ts';
+import type { Answer } from './http.ts';
+import { type Fetch, get, SparkError } from './http.ts';
 import type { Runtime } from './reader.ts';
 import { ApplicationJson } from './rest/schemas.ts';
 import { SparkUiSource } from './source.ts';
@@ -58,10 +59,11 @@ export const runsOf = (server: URL, apps: Listed[]): ListedRun[] =>
 export async function openRun(place: string, runtime: Runtime): Promise<SparkUiSource> {
   const address = parseAddress(place);
   if (!address) throw new SourceError('That is not the address of an application.');
-  const { text } = await get(
-    runtime.fetch,
-    { url: place, what: 'the application', timeoutMs: 2 * MINUTE },
-    runtime.signal,
+  const ask = (): Promise<Answer> =>
+    get(runtime.fetch, { url: place, what: 'the application', timeoutMs: 2 * MINUTE }, runtime.signal);
+  // Once it has, it redirects to the same address.
+  const { text } = await ask().catch((error) =>
+    error instanceof SparkError && error.trouble === 'redirected' ? ask() : Promise.reject(error),
   );
   const source = new SparkUiSource(address, runtime);
   source.open(runtime.parseHtml(text));

@@ -31,9 +31,7 @@ const committing = (path: string, settings = {}) =>
 test('a long stretch is named by the calls around it', () => {
   const { raised, lead } = ranked(paused());
   expect([raised, lead.stakeMs]).toEqual([['driver-time'], 47_000]);
-  expect(lead.headline).toContain(
-    'working on collected rows, after collect at job.py:7 and before save at Job.scala:1',
-  );
+  expect(lead.headline).toContain('working on collected rows, between collect at job.py:7 and save at Job.scala:1');
 });
 
 test.each([

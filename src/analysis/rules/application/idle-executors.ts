@@ -2,7 +2,7 @@ import { maxBy, sumBy } from '../../../lib/stats.ts';
 import { formatDuration, formatNumber, formatPercent, listOf, plural } from '../../../lib/units.ts';
 import { isBatch } from '../../../model/call-site.ts';
 import { isAlarming, type Outcome } from '../../../model/finding.ts';
-import { type Stage, stageKey } from '../../../model/stage.ts';
+import { type Stage, stageKey, upkeepOf } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { busyMs, coresOf, coresPerStep } from '../../context/cores.ts';
 import { needsExamining } from '../../context/needs-examining.ts';
@@ -148,9 +148,11 @@ export const idleExecutors: Rule<'application'> = {
     const account = accounted(context);
     if ('kind' in account) return account;
     const verdicts = new Map(reports.map(({ stage, verdict }) => [stageKey(stage), verdict]));
-    const unexplained = stages.filter((stage) =>
-      verdicts.has(stageKey(stage)) ? !isAlarming(verdicts.get(stageKey(stage))) : !needsExamining(stage),
-    );
+    const unexplained = stages
+      .filter((stage) => !upkeepOf(stage))
+      .filter((stage) =>
+        verdicts.has(stageKey(stage)) ? !isAlarming(verdicts.get(stageKey(stage))) : !needsExamining(stage),
+      );
     return (
       placement(
         context,

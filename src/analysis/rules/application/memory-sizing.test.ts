@@ -17,7 +17,11 @@ const peaking = (heapGib?: number, processGib?: number, task = {}, settings = {}
 
 test('a heap far above its peak is a note, with twice the peak', () => {
   const { verdict, notes, code } = peaking(3);
-  expect([verdict, notes, code]).toEqual(['ok', ['memory-sizing'], '--conf spark.executor.memory=6144m']);
+  expect([verdict, notes, code]).toEqual([
+    'ok',
+    ['memory-sizing'],
+    '--conf spark.executor.memory=7168m \\\n--conf spark.executor.memoryOverhead=2048m',
+  ]);
 });
 
 test('so is an overhead', () =>

@@ -57,7 +57,10 @@ test('a fetch failure names the host that was read from', () => {
 test('a failed stage is critical', () => {
   expect(
     failing(['x'], { status: 'failed', failureReason: 'Job aborted due to stage failure: java.lang.OutOfMemoryError' }),
-  ).toMatchObject({ verdict: 'critical', headline: 'Stage 7 failed after 1 failed attempt: the heap ran out.' });
+  ).toMatchObject({
+    verdict: 'critical',
+    headline: 'Stage 7 failed, with errors in 1 task attempt: the heap ran out.',
+  });
 });
 
 test('near miss: a cancelled stage did not fail', () => {
