@@ -57,7 +57,7 @@ test('a skewed job is pinned, and compared with a rerun that sticks and is stopp
     await fixed.until('done');
     const origin = fixed.origin.replace('127.0.0.1', 'another-host.test');
     expect((await visit(page, `${origin}/stages/`)).verdict).toBe('ok');
-    await expect(match).toContainText('Gone: skew');
+    await expect(match).toContainText('Gone: Skew');
     await expect(frame.locator('main')).toContainText('spark.sql.adaptive.enabled: false → true');
     await expect(frame.locator('.changes li')).toHaveText([
       /^spark.io.compression.codec: default → snappy/,
@@ -76,7 +76,7 @@ test('a skewed job is pinned, and compared with a rerun that sticks and is stopp
     expect(await violations(page.frames()[1], 'main')).toEqual([]);
 
     await visit(page, origin + stagePath((await match.getAttribute('data-match')).split(' ')[1]));
-    await expect(match).toContainText('Gone: skew');
+    await expect(match).toContainText('Gone: Skew');
     await expect(page.locator('#stagelight')).toContainText('Handled: AQE split');
   } finally {
     await fixed.stop();

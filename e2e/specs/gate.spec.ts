@@ -68,12 +68,12 @@ test('a pin goes from the command to the extension, and back', async ({ page, ex
   await visit(page, recorded.named + stagePath('4.0'));
   await page.getByRole('button', { name: 'Pin as baseline' }).click();
   const frame = page.frameLocator('#stagelight iframe');
-  await expect(frame.locator('main')).toContainText('Still there: skew');
+  await expect(frame.locator('main')).toContainText('Still there: Skew');
   // The open comparison follows the options.
   await options.getByRole('checkbox', { name: /^Skew/ }).uncheck();
   await expect(frame.locator('main')).not.toContainText(/Still there|Gone/);
   await options.getByRole('checkbox', { name: /^Skew/ }).check();
-  await expect(frame.locator('main')).toContainText('Still there: skew');
+  await expect(frame.locator('main')).toContainText('Still there: Skew');
 
   await expect(options.getByRole('button', { name: /^Delete/ })).toHaveCount(2);
   writeFileSync(path, await downloaded(options, 'Export all runs'));
@@ -93,7 +93,7 @@ test('a file that cannot be read or written is exit 2, and nothing is lost', asy
   writeFileSync(notes, 'mine');
   for (const [flags, says] of [
     [['--fail-on', 'regression'], /need --baseline/],
-    [['--baseline', notes], /notes.txt cannot be used.*not JSON/],
+    [['--baseline', notes], /notes.txt cannot be used.*not a Spark event log.*pinned runs/],
     [['--baseline', join(FIXTURES, 'settings-v1.json')], /not a file of pinned runs/],
     [['--pin', notes], /leaves it as it is/],
     [['--pin', join(folder, 'no', 'run.json')], /could not be written.*ENOENT/],

@@ -139,6 +139,7 @@ test('an assistant reads nothing outside its places, and hears what is wrong wit
     isError: true,
     text: expect.stringContaining('not a Spark event log'),
   });
-  expect((await ask('triage', { target: recorded.origin })).data.running.length).toBeGreaterThan(0);
+  expect((await ask('triage', { target: recorded.origin })).data).toMatchObject({ verdict: 'warning', running: [] });
+  expect((await ask('triage', { target: 'app-1' })).text).toContain('nothing is running');
   await Promise.all([client.close(), other.stop(), redirecting.stop()]);
 });

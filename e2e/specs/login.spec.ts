@@ -92,7 +92,6 @@ test('a mistyped id, a missing attempt and a login page are each named', async (
     ['/shs/history/application_17_0024/jobs/', `has no application application_17_0024.*${listed}  Nightly`],
     [`/shs/history/${app.id}/jobs/`, `needs an attempt. It has attempts 1 and 2:${listed}`],
     [`/shs/history/${app.id}/3/jobs/`, 'has no attempt 3'],
-    ['/shs/', `That is a History Server.*${listed}  Nightly`],
     ['/secured/', String.raw`redirects to http\S+/welcome, which is a login page.*--header`],
     ['/loop/', 'keeps redirecting'],
     ['/stages/stage/kill/?id=1', 'kill link'],
@@ -101,6 +100,9 @@ test('a mistyped id, a missing attempt and a login page are each named', async (
       code: 2,
       err: expect.stringMatching(new RegExp(says)),
     });
+  expect((await stagelight('watch', `${recorded.origin}/shs/`)).err).toMatch(
+    new RegExp(`That is a History Server.*${listed}  Nightly`),
+  );
   expect(recorded.seen.filter(({ url }) => url.includes('kill'))).toEqual([]);
 });
 

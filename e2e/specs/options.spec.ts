@@ -170,7 +170,7 @@ test('the baseline that is picked holds on the next page, and other settings do 
 
   await visit(page, recorded.named + stagePath('4.0'));
   await expect(frame.getByRole('combobox')).toHaveValue('dated');
-  await expect(frame.locator('[data-match="4.0 4.0"]')).toContainText('Still there: skew');
+  await expect(frame.locator('[data-match="4.0 4.0"]')).toContainText('Still there: Skew');
   await enter(options.getByLabel('Skew ratio'), '500');
   await expect(page.locator('#stagelight')).toHaveAttribute('data-verdict', 'ok');
   for (const path of [stagePath('4.0'), '/stages/']) {
@@ -212,7 +212,7 @@ test('damaged settings fall back with a notice, and are not overwritten', async 
   await expect(page.locator('#stagelight')).toHaveCount(0);
 });
 
-test('two tabs that pin at once both keep their run; runs are exported, deleted and imported', async ({
+test('two tabs that pin one run at once leave one pin; runs are exported, deleted and imported', async ({
   page,
   extension,
   recorded,
@@ -222,6 +222,8 @@ test('two tabs that pin at once both keep their run; runs are exported, deleted 
   await Promise.all([page, second].map((tab) => tab.getByRole('button', { name: 'Pin as baseline' }).click()));
   for (const tab of [page, second]) await expect(tab.locator('.tools')).toContainText('Pinned 13 stages.');
   const options = await openOptions(extension);
+  await expect(options.getByRole('row', { name: /Stagelight demo/ })).toHaveCount(1);
+  await upload(options, 'Import runs', PINS_V1);
   await expect(options.getByRole('row', { name: /Stagelight demo/ })).toHaveCount(2);
   expect(await violations(options, 'html')).toEqual([]);
 

@@ -52,7 +52,7 @@ test('in Markdown a note is one line, after every alarm', () => {
   const [alarm] = findings.causes;
   const text = findingsMarkdown({ ...findings, causes: [...times(40, { ...alarm, severity: 'info' }), alarm] });
   expect([text.match(/^## \w+/gm), text.split('## Notes')[1].match(/^- /gm).length]).toEqual([
-    ['## Warning', '## What', '## Where', '## Notes'],
+    ['## Warning', '## What', '## Where', '## Cost', '## Notes'],
     40,
   ]);
 });

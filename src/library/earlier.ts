@@ -8,7 +8,7 @@ import { unwrap } from '../formats/file.ts';
 import { PINS_FORMAT } from '../formats/pins.ts';
 import { messageOf } from '../lib/errors.ts';
 import type { Policy } from '../model/limits.ts';
-import type { Source } from '../model/source.ts';
+import { type Source, SourceError } from '../model/source.ts';
 import { UserError } from '../node/errors.ts';
 import type { Access } from './access.ts';
 import { type Examined, examine, sourceOf } from './examine.ts';
@@ -54,7 +54,7 @@ export async function earlierRuns(targets: Target[], policy: Policy, access: Acc
     } catch (error) {
       access.signal?.throwIfAborted();
       throw new UserError(
-        `The baseline${typeof target === 'string' ? ` ${target}` : ''} cannot be used. ${messageOf(error)}`,
+        `The baseline${typeof target === 'string' ? ` ${target}` : ''} cannot be used. ${messageOf(error)}${error instanceof SourceError ? ' A baseline is a log, or a file of pinned runs in JSON.' : ''}`,
       );
     }
   }

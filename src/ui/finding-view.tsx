@@ -81,8 +81,7 @@ export function FindingView({ finding, stage, query, leads }: Props): VNode {
           <a href={`${helpUrl}#${finding.id}`} target="_blank" rel="noreferrer">
             About this rule
           </a>
-        )}{' '}
-        <CopyButton label="Copy this finding" text={() => handOver(finding, { stage, query })} />
+        )}
       </p>
       {first && (
         <>
@@ -107,6 +106,9 @@ export function FindingView({ finding, stage, query, leads }: Props): VNode {
           <Lines lines={finding.symptoms.map(({ headline }) => headline)} />
         </details>
       )}
+      <p class="actions">
+        <CopyButton label="Copy this finding" text={() => handOver(finding, { stage, query })} />
+      </p>
     </div>
   );
 }

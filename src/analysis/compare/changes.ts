@@ -54,14 +54,13 @@ function inFlows(run: Run, runs: Run[]): Change[] {
       changed(rowsOf, one) > FAIR_RATIO && changed(({ rows, rowsIn = 0 }) => ratio(rows, rowsIn), one) > FAIR_RATIO,
   );
   const feeds = ({ flow }: Seen): number => Number(multiplied.some((join) => join.flow.sources?.includes(flow.name)));
+  // A small table can multiply a join; elsewhere, only many rows matter.
+  const weightOf = (one: Seen): number =>
+    feeds(one) ? changed(rowsOf, one) : Math.abs(one.flow.rows - (one.earlier[0]?.rows ?? 0));
   return [
     ...sources
       .filter((one) => changed(rowsOf, one) > FAIR_RATIO)
-      .sort(
-        (a, b) =>
-          feeds(b) - feeds(a) ||
-          Math.abs(b.flow.rows - rowsOf(b.earlier[0] as Flow)) - Math.abs(a.flow.rows - rowsOf(a.earlier[0] as Flow)),
-      )
+      .sort((a, b) => feeds(b) - feeds(a) || weightOf(b) - weightOf(a))
       .map(
         ({ flow, earlier }): Change => ({
           kind: 'source',

@@ -67,7 +67,7 @@ const live = (seconds: number) => ({ live: true, endedAt: undefined, readAt: at(
 test('a slower run says by how much, where and why', async () => {
   expect(await compared({}, { ...SKEWED, data: 2, readSeconds: 120 })).toMatchObject({
     outcome: 'slower',
-    sentence: `10 min slower: 9 min in ${JOIN}, whose input doubled and which now has skew.`,
+    sentence: `10 min slower: 9 min in ${JOIN}, whose input doubled and which now has “Skew”.`,
     found: true,
     newAlarms: ['skew'],
   });
@@ -80,7 +80,7 @@ test('a fixed run is faster, on a driver that is still up too', async () => {
     [live(700), live(5000)],
   ])
     expect(await compared({ ...SKEWED, app: pinned }, { app })).toMatchObject({
-      sentence: `9 min faster: all of it in ${JOIN}, which no longer has skew.`,
+      sentence: `9 min faster: all of it in ${JOIN}, which no longer has “Skew”.`,
       fair: true,
       gone: ['skew'],
       found: false,
@@ -89,13 +89,13 @@ test('a fixed run is faster, on a driver that is still up too', async () => {
 
 test('what was lost elsewhere is said too', async () => {
   expect((await compared(SKEWED, { readSeconds: 180 })).sentence).toBe(
-    `7 min faster: 9 min in ${JOIN}, which no longer has skew; the rest took 2 min more.`,
+    `7 min faster: 9 min in ${JOIN}, which no longer has “Skew”; the rest took 2 min more.`,
   );
 });
 
 test('time on the driver is named, and is a new alarm', async () => {
   expect(await compared({}, { pause: 300 })).toMatchObject({
-    sentence: '5 min slower: all of it on the driver alone.',
+    sentence: '5 min slower: all of it in the driver’s own work.',
     newAlarms: ['driver-time'],
   });
 });
@@ -202,7 +202,7 @@ test('a pin of version 1 is compared by the sum of its stages', async () => {
     unwrap(PINS_FORMAT, { format: 'stagelight-pins', version: 1, pins: [{ id: 'a', pinnedAt: 0, run }] }).pins[0].run,
   );
   expect(await compared(old, {})).toMatchObject({
-    sentence: `9 min faster: all of it in ${JOIN}, which no longer has skew.`,
+    sentence: `9 min faster: all of it in ${JOIN}, which no longer has “Skew”.`,
     notes: [expect.stringContaining('Its stages add up to 2 min 30 s, against 11 min 30 s before.')],
     found: false,
   });

@@ -109,8 +109,10 @@ export class Scaling {
         const { waitsOn, mostTasks = 0 } = whatIfs.get(stageKey(stage)) ?? {};
         const [tasks, wasMs] = [Math.max(1, stage.tasks.total), tasksMs(stage, had)];
         const split = cores > had ? Math.max(tasks, Math.min(cores, mostTasks)) : tasks;
-        const slowdown = slowdownOf(stage, Math.min(cores, split) / Math.min(had, tasks), waitsOn, oneHost)[end];
-        const isMs = (tasksMs(stage, cores) * tasks * slowdown) / split;
+        const spreadMs = (tasksMs(stage, cores) * tasks) / split;
+        // The same work in half the time is twice the tasks at once, on average.
+        const slowdown = slowdownOf(stage, wasMs / spreadMs || 1, waitsOn, oneHost)[end];
+        const isMs = spreadMs * slowdown;
         // What the tasks do not explain is taken to stay the same on any cluster.
         return { ms: ms >= wasMs ? ms + isMs - wasMs : (isMs * ms) / wasMs, workMs: workMs * slowdown };
       });

@@ -31,7 +31,7 @@ export function whatIfOf(context: StageContext): WhatIf | undefined {
       : model.predict(count);
   const [waitsOn, oneHost] = [waitsOnIn(context), isOnOneHost(context.app)];
   const points = coresAround(cores).map((count): Prediction => {
-    const times = Math.min(count, tasksOn(count)) / Math.min(cores, stage.tasks.total);
+    const times = predict(cores) / predict(count) || 1;
     const { low, likely, high } = slowdownOf(stage, times, waitsOn, oneHost);
     const at = (factor: number): number => Math.round(predict(count) * (count === cores ? 1 : factor));
     return { cores: count, predictedMs: at(likely), lowMs: at(low), highMs: at(high) };

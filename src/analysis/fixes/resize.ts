@@ -92,6 +92,7 @@ function atRunTime({ config, limits, query }: StageContext): Fix[] {
         pyspark: `size = int(str(df._jdf.queryExecution().optimizedPlan().stats().sizeInBytes()))\ncount = max(size // ${target} + 1, ${perCore})\nspark.conf.set(${key}, str(count))`,
         scala: `val size = df.queryExecution.optimizedPlan.stats.sizeInBytes\nval count = (size / ${target} + 1).max(${perCore})\nspark.conf.set(${key}, count.toString)`,
       },
+      caveat: 'It holds for every later shuffle in the session, and needs a classic session, not Spark Connect.',
     },
   ];
 }

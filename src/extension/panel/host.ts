@@ -41,6 +41,7 @@ export function hostAfter(
   // From Spark 4.2 a button switches it.
   const themeSwitch = new MutationObserver(followTheme);
   themeSwitch.observe(document.documentElement, { attributeFilter: ['data-bs-theme'] });
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', followTheme, { signal });
   const shadow = element.attachShadow({ mode: 'open' });
   const root = document.createElement('div');
   shadow.append(styleOf(css), root);

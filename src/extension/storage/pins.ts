@@ -52,8 +52,17 @@ export async function addPins(pins: Pin[]): Promise<number> {
   return entries.length;
 }
 
+let pinning: Promise<unknown> = Promise.resolve();
+
+/** One at a time, so that two tabs of one run leave one pin. */
+export function pinRun(run: Run): Promise<void> {
+  const done = pinning.then(() => pinAlone(run));
+  pinning = done.catch(() => undefined);
+  return done;
+}
+
 /** It takes the place of an earlier pin of the same run, unless that has done more work since: a notebook is pinned before and after a fix. */
-export async function pinRun(run: Run): Promise<void> {
+async function pinAlone(run: Run): Promise<void> {
   const { pins } = await listPins();
   await addPins([pinOf(run)]);
   const outdated = pins.filter((pin) => isSameRun(pin.run, run) && pin.run.stageCount === run.stageCount);
