@@ -27,29 +27,24 @@ export async function benchReading(): Promise<void> {
   }
 }
 
-const LONG_LIVED: [name: string, log: string, picks: (line: string) => boolean][] = [
-  ['A stream of %s batches', 'faults/logs/stream-of-ten-thousand-batches.zstd', () => true],
-  [
-    'A SQL server of %s queries',
-    'applications/logs/local-1798201670236.zstd',
-    (line) => line.includes('HashAggregate'),
-  ],
+const headOf = (path: string): string =>
+  execFileSync('sh', ['-c', 'zstd -dc "$0" | head -n 3000', path], { encoding: 'utf8', maxBuffer: 2 ** 28 });
+
+const LONG_LIVED: [name: string, log: () => string][] = [
+  ['A stream of %s batches', () => headOf(join(SHARED, 'faults', 'logs', 'stream-of-ten-thousand-batches.zstd'))],
+  ['A SQL server of %s queries', () => headOf(SAMPLE_LOG).replaceAll('Nightly orders', 'Thrift JDBC/ODBC Server')],
 ];
 
 export async function benchMemory(): Promise<void> {
   requireLogs();
   section('Long-lived applications');
-  for (const [name, path, picks] of LONG_LIVED) {
-    const log = execFileSync('sh', ['-c', 'zstd -dc "$0" | head -n 3000', join(SHARED, path)], {
-      encoding: 'utf8',
-      maxBuffer: 2 ** 28,
-    });
+  for (const [name, log] of LONG_LIVED) {
     for (const [turns, most] of [
       [5000, 300],
       [50_000, 500],
     ]) {
       const file = join(scratchDirectory('long'), 'log.zstd');
-      await writeRepeated(log, picks, turns, file);
+      await writeRepeated(log(), turns, file);
       const { megabytes, seconds } = await reportOn(file);
       figure(
         `${name.replace('%s', turns.toLocaleString('en-US'))}: peak memory, in MB`,

@@ -35,15 +35,10 @@ function turnsOf(text: string, periodMs: number): (turn: number) => string {
   return (turn) => parts.map((part) => (typeof part === 'string' ? part : part[0] + turn * part[1])).join('');
 }
 
-/** `log` is a whole log's text, and `picks` finds the start of the query to repeat. It is written with zstd. */
-export async function writeRepeated(
-  log: string,
-  picks: (line: string) => boolean,
-  turns: number,
-  file: string,
-): Promise<void> {
+/** Repeats the first query of `log`, which is a log's text. The file is written with zstd. */
+export async function writeRepeated(log: string, turns: number, file: string): Promise<void> {
   const lines = log.split(/(?<=\n)/);
-  const from = lines.findIndex((line) => line.includes('SQLExecutionStart"') && picks(line));
+  const from = lines.findIndex((line) => line.includes('SQLExecutionStart"'));
   const { executionId, time } = JSON.parse(lines[from]);
   const to = lines.findIndex((line) => line.includes(`SQLExecutionEnd","executionId":${executionId},`));
   const periodMs = Math.ceil((JSON.parse(lines[to]).time - time + 100) / 1000) * 1000;

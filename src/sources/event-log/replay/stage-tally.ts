@@ -35,6 +35,9 @@ function scopesOf({ Scope: text }: RddInfo): string[] {
 const persists = ({ 'Storage Level': level }: RddInfo): boolean =>
   Boolean(level?.['Use Disk'] || level?.['Use Memory']);
 
+/** An object that was filled key by key takes several times the memory of this copy. */
+const compacted = <T>(value: T): T => JSON.parse(JSON.stringify(value));
+
 const runMsOf = (task: Task | undefined): number => task?.metrics.runMs ?? 0;
 
 /** What is needed only until the last task has ended. */
@@ -171,16 +174,14 @@ export class StageTally {
     if (!open) return;
     this.open = undefined;
     // A name that was cut from a line keeps all the text around it alive.
-    for (const task of this.slowest)
-      [task.host, task.executorId] = JSON.parse(JSON.stringify([task.host, task.executorId]));
+    for (const task of this.slowest) [task.host, task.executorId] = compacted([task.host, task.executorId]);
     const rows: Metrics[] = [{}, {}, {}, {}, {}];
     for (const [at, metric] of METRICS.entries()) {
       const series = open.series[at];
       for (const [place, value] of series?.quartiles().entries() ?? []) (rows[place] as Metrics)[metric] = value;
       if (series && rows[0]?.[metric] !== undefined) totals[at] = (totals[at] ?? 0) + series.total;
     }
-    // An object that was filled key by key takes five times the memory of its copy.
-    const [min, q1, median, q3, max] = rows.map((row) => ({ ...row }));
+    const [min, q1, median, q3, max] = compacted(rows);
     if (stage.tasks.succeeded) stage.spread = { min, q1, median, q3, max } as Spread;
   }
 
@@ -212,7 +213,7 @@ export class StageTally {
       ...stage,
       tasks: { ...stage.tasks, running: Math.max(0, running) },
       wallMs,
-      totals: { ...Object.fromEntries(known) },
+      totals: compacted(Object.fromEntries(known)),
       slowest: slowest.length || !succeeded ? slowest : undefined,
       failures: lastFailure ? [...failures, { ...lastFailure.task, error: errorOf(lastFailure.reason) }] : failures,
       tasksDropped,
