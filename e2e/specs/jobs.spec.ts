@@ -58,7 +58,7 @@ test('folders that were reported apart merge into the table of the whole, and no
   writeFileSync(second, '{"format": "stagelight-logs", "version": 1, "logs": [');
   expect(await stagelight('report', first, second)).toMatchObject({
     code: 2,
-    err: expect.stringContaining('late.json cannot be used'),
+    err: expect.stringContaining('late.json: The file is cut off'),
   });
 });
 

@@ -110,13 +110,15 @@ export function overview(findings: Findings, language: Language, terminal: Termi
               heading: `First fix: ${fix.title.replace('AQE', 'adaptive query execution (AQE)')}${lead?.callSite ? ` (${lead.callSite})` : ''}`,
               level: 3,
             }),
-            ...fixBlocks(fix, language).map((block) => terminal.block(block)),
+            ...fixBlocks(fix, language).map((block) =>
+              typeof block === 'object' ? `\n${terminal.block(block)}\n` : terminal.block(block),
+            ),
           ]
         : [],
     [terminal.wrapped(terminal.styled('dim', hintOf(findings)))],
   ];
   return `${paragraphs
-    .map((lines) => lines.filter(Boolean).join('\n'))
+    .map((lines) => lines.filter(Boolean).join('\n').trimEnd())
     .filter(Boolean)
     .join('\n\n')}\n`;
 }

@@ -16,6 +16,9 @@ import { progressBar } from './progress.ts';
 import type { ReportOptions } from './report-flags.ts';
 
 const SHORT_JOBS = 5;
+/** A narrower terminal goes without the lesser columns. */
+const WIDE = 110;
+const LESSER = ['Time', 'Trend', 'Failed'];
 
 /** Keeps texts on disk, as the reports of thousands of logs would fill the memory. Each gives the function that reads it back. */
 function spool(): (text: string) => () => string {
@@ -72,7 +75,13 @@ export async function reportOnMany(many: Many, policy: Policy, options: ReportOp
   const hint = hintFor(many, jobs, rows);
   const markdown = (): string =>
     logTableMarkdown(jobs, rows, notLogs) + (many.kind === 'server' ? `\n${markdownOf(hint.split('\n'))}\n` : '');
-  const table = (some: JobLine[]): Block[] => [jobsHeadline(jobs), { titles: JOB_TITLES, rows: some.map(jobCells) }];
+  const isNarrow = process.stdout.isTTY && !short && process.stdout.columns < WIDE;
+  const fitted = (cells: string[]): string[] =>
+    cells.filter((_, at) => !isNarrow || !LESSER.includes(JOB_TITLES[at] ?? ''));
+  const table = (some: JobLine[]): Block[] => [
+    jobsHeadline(jobs),
+    { titles: fitted(JOB_TITLES), rows: some.map(jobCells).map(fitted) },
+  ];
   if (html !== undefined) await (await import('./save-html.ts')).saveHtml(html, { jobs }, markdown());
   if (json) await writeJson(jobs, rows, notLogs);
   else if (short) await written(`${markdownOf(table(jobs.slice(0, SHORT_JOBS)))}\n`);

@@ -32,6 +32,9 @@ test('a short number tells two jobs apart, and a run that is given twice counts 
     jobsOf([run('step 1', 1, 1, 1), run('step 2', 1, 1, 0), run('step 1', 1, 1, 1)]).map(({ runs }) => runs),
   ).toEqual([1, 1]));
 
+test('a name with a date and the same name without are one job', () =>
+  expect(jobsOf([...nightly, run('orders', 5, 1, 1)])).toMatchObject([{ name: 'orders', runs: 5 }]));
+
 test('runs that are only listed have no cost, until one of them is examined', () => {
   const listed = nightly.map(({ verdict, cause, cost, wasted, ...rest }) => rest);
   const [[unread], [partly]] = [jobsOf(listed), jobsOf([...listed, nightly[3]])];

@@ -69,6 +69,8 @@ export function runLineOf(place: string, report: Findings): RunLine {
 export const runKey = ({ place, name, id, startedAt }: RunLine): string =>
   id === undefined ? place : [name, id, startedAt].join('\n');
 
+const withoutRun = (name: string): string => jobNameOf(name).replace(/^[\s_:-]+|[\s_:(-]+\)?$/g, '') || name;
+
 function trendOf(lines: RunLine[]): number | undefined {
   const times = lines.flatMap(({ failed, durationMs }) => (!failed && durationMs) || []);
   const half = Math.floor(times.length / 2);
@@ -89,9 +91,7 @@ function jobOf(runs: RunLine[], price: Price | undefined): JobLine {
   const causes = groupsOf(lines, ({ cause = '' }) => cause).filter(([cause]) => cause);
   const { name = '' } = lines[0] ?? {};
   return {
-    name: lines.every((one) => one.name === name)
-      ? name
-      : jobNameOf(name).replace(/^[\s_:-]+|[\s_:(-]+\)?$/g, '') || name,
+    name: lines.every((one) => one.name === name) ? name : withoutRun(name),
     runs: lines.length,
     examined: lines.filter(({ verdict }) => verdict).length,
     failures: lines.filter(({ failed }) => failed).length,
@@ -110,7 +110,7 @@ export function jobsOf(runs: RunLine[], price?: Price): JobLine[] {
     ([, same]) => maxBy(same, ({ verdict, durationMs = 0 }) => (verdict ? durationMs : -1)) ?? [],
   );
   const worth = ({ wasted }: JobLine): number => wasted?.money ?? wasted?.coreHours ?? 0;
-  return groupsOf(once, ({ name }) => jobNameOf(name))
+  return groupsOf(once, ({ name }) => withoutRun(name))
     .map(([, same]) => jobOf(same, price))
     .sort(
       (a, b) =>

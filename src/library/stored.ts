@@ -30,6 +30,6 @@ export async function readStored<T>(file: LogFile, read: (json: unknown) => T): 
       ),
     );
   } catch (error) {
-    throw new UserError(`${file.path} cannot be used. ${messageOf(error)}`);
+    throw new UserError(`${file.path}: ${messageOf(error)}`);
   }
 }
