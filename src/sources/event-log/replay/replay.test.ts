@@ -5,7 +5,6 @@ import { sampleText } from '../testing/files.ts';
 import { Queries } from './queries.ts';
 import { Replay } from './replay.ts';
 import { readTaskEnd } from './task-events.ts';
-import { Template } from './template.ts';
 
 const lines = (await sampleText()).trimEnd().split('\n');
 const lastEndAt = lines.findLastIndex((line) => line.includes('SparkListenerTaskEnd'));
@@ -24,7 +23,7 @@ const endedBy = (reason) => lastEnd.replace('{"Reason":"Success"}', JSON.stringi
 const plain = replayed([]);
 
 test('a task’s metrics come in the order in which the tally counts them', () => {
-  expect(Object.keys(readTaskEnd(lastEnd, new Template()).task.metrics)).toEqual(METRICS);
+  expect(Object.keys(readTaskEnd(lastEnd).task.metrics)).toEqual(METRICS);
 });
 
 test('a second success at one partition adds to the stage’s totals, but not to the plan’s', () => {

@@ -16,7 +16,6 @@ import { Queries } from './queries.ts';
 import { EVENT_START, seemsDamaged, withoutRdds } from './skipping.ts';
 import { StageTally } from './stage-tally.ts';
 import { readTaskEnd, readTaskStart } from './task-events.ts';
-import { Template } from './template.ts';
 
 const SQL = 'org.apache.spark.sql.execution.ui.SparkListener';
 const EXECUTION_ID = /^\{"Event":"[\w.]+","executionId":(\d+),/;
@@ -59,7 +58,6 @@ export class Replay {
   private readonly ties = new Map<number, { jobs: Job[]; latest?: StageTally; query?: LoggedQuery }>();
   private readonly executors = new Executors();
   private readonly queries = new Queries();
-  private readonly successes = new Template();
   private keptTasks = 0;
   private heardAt = 0;
   /** Tasks come in long runs of one stage. */
@@ -260,7 +258,7 @@ export class Replay {
   }
 
   private taskEnd(line: string): void {
-    const end = readTaskEnd(line, this.successes);
+    const end = readTaskEnd(line);
     const tally = this.find(end.stage);
     this.heardAt = Math.max(this.heardAt, (end.task.launchedAt ?? 0) + (end.task.durationMs ?? 0));
     this.executors.count(end);

@@ -173,8 +173,6 @@ export class StageTally {
     const { open, totals, stage } = this;
     if (!open) return;
     this.open = undefined;
-    // A name that was cut from a line keeps all the text around it alive.
-    for (const task of this.slowest) [task.host, task.executorId] = compacted([task.host, task.executorId]);
     const rows: Metrics[] = [{}, {}, {}, {}, {}];
     for (const [at, metric] of METRICS.entries()) {
       const series = open.series[at];

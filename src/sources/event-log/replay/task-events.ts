@@ -2,7 +2,6 @@
 
 import type { Metrics, StageRef, Task } from '../../../model/stage.ts';
 import type { Peaks } from './events.ts';
-import type { Template } from './template.ts';
 
 export interface TaskStart extends StageRef {
   launchedAt?: number;
@@ -86,8 +85,7 @@ function statusOf(reason: unknown): Task['status'] {
   return reason === 'TaskKilled' || reason === 'TaskCommitDenied' ? 'killed' : 'failed';
 }
 
-// Neither starts with its quote: a search is much faster for a first character that is rare.
-const SUCCESS = 'Reason":"Success"';
+// It does not start with its quote: a search is much faster for a first character that is rare.
 const LIST_START = 'Accumulables":[';
 const LIST_END = ']},"Task ';
 /** A SQL metric's value is a string. The task's own metrics, which the list repeats, are numbers. */
@@ -100,13 +98,13 @@ function eachParsedUpdate(list: unknown, take: (id: number, value: number) => vo
     if (typeof Update === 'string' && /^\d+$/.test(Update)) take(Number(ID), Number(Update));
 }
 
-export function readTaskEnd(line: string, successes: Template): TaskEnd {
+export function readTaskEnd(line: string): TaskEnd {
   // The list of accumulators is most of the line, and is cut out before the rest is parsed.
   const from = line.indexOf(LIST_START) + LIST_START.length;
   AS_SPARK_WRITES.lastIndex = from;
   const to = from >= LIST_START.length && AS_SPARK_WRITES.test(line) ? line.indexOf(LIST_END, from) : -1;
   const text = to < 0 ? line : line.slice(0, from) + line.slice(to);
-  const event = fields(line.includes(SUCCESS) ? successes.parse(text) : JSON.parse(text));
+  const event = fields(JSON.parse(text));
   const info = fields(event['Task Info']);
   const reason = fields(event['Task End Reason']);
   const launchedAt = required(info['Launch Time']);
