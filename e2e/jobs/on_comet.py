@@ -1,8 +1,8 @@
 """Queries that Comet runs natively: two healthy joins, a join on a hot key, and a window without keys."""
-from pyspark.sql import Window
-from pyspark.sql import functions as F
 
 from harness import hold, start, step
+from pyspark.sql import Window
+from pyspark.sql import functions as F
 
 spark = start("On Comet", "local[2]", {"spark.sql.autoBroadcastJoinThreshold": "1m"})
 

@@ -1,13 +1,13 @@
 """A DStream that reads lines from a socket of its own. With --behind, a batch of 1 s has 1.6 s of work."""
+
 import socket
 import sys
 import threading
 import time
-from typing import Iterable
-
-from pyspark.streaming import StreamingContext
+from collections.abc import Iterable
 
 from harness import hold, start
+from pyspark.streaming import StreamingContext
 
 spark = start("On a DStream", "local[3]", {})
 server = socket.create_server(("127.0.0.1", 0))

@@ -1,4 +1,5 @@
-"""A stream whose one Kafka partition brings more rows than one task can score. Arguments: the broker, and minPartitions."""
+"""A stream whose one Kafka partition brings more rows than one task can score: on_kafka.py BROKER MIN_PARTITIONS"""
+
 import sys
 import threading
 import time

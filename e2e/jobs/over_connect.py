@@ -1,15 +1,18 @@
 """A client of Spark Connect, in a process of its own. It runs a job with a fault, then each snippet that it is sent."""
+
 import json
 import subprocess
 import sys
 
-from pyspark.sql import SparkSession
-
 from harness import announce, drain, lookup, start
+from pyspark.sql import SparkSession
 
 
 def serve(port: str) -> None:
-    settings = {"spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin", "spark.connect.grpc.binding.port": port}
+    settings = {
+        "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+        "spark.connect.grpc.binding.port": port,
+    }
     server = start("Nightly load", "local[8]", dict(settings, **{"spark.connect.grpc.binding.address": "127.0.0.1"}))
     subprocess.run([sys.executable, __file__, port, "client"], check=True)
     server.stop()

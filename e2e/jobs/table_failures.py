@@ -1,11 +1,13 @@
 """Provokes the errors of Delta or Iceberg, or with no argument those of Hadoop's file systems and of class loading."""
+
 import glob
 import os
 import subprocess
 import sys
 import threading
 import time
-from typing import Any, Callable, Dict
+from collections.abc import Callable
+from typing import Any
 
 from harness import announce, hold, start
 
@@ -41,7 +43,9 @@ def read_deleted() -> None:
 
 def write_unclustered() -> None:
     rows = spark._jsparkSession.sql("SELECT id, int(id % 3) AS part FROM range(0, 9, 1, 1)")
-    rows.writeTo(TABLE).option("use-table-distribution-and-ordering", "false").option("fanout-enabled", "false").append()
+    rows.writeTo(TABLE).option("use-table-distribution-and-ordering", "false").option(
+        "fanout-enabled", "false"
+    ).append()
 
 
 def compiled(name: str, body: str) -> None:
@@ -82,15 +86,17 @@ def write_to(path: str) -> Callable[[], None]:
     return lambda: spark._jsparkSession.range(3).write().parquet(path)
 
 
-OF_TABLES: Dict[str, Callable[[], Any]] = {
+OF_TABLES: dict[str, Callable[[], Any]] = {
     "matched-twice": run(MERGE.format("SELECT 1L AS id, int(id) AS part FROM range(2)")),
     "null-refused": run(f"INSERT INTO {TABLE} SELECT if(id = 1, null, id), 1 FROM range(2)"),
-    "other-columns": lambda: SQL("SELECT 1L id, 1 part, 2 extra").write().format(FORMAT).mode("append").saveAsTable(TABLE),
+    "other-columns": lambda: (
+        SQL("SELECT 1L id, 1 part, 2 extra").write().format(FORMAT).mode("append").saveAsTable(TABLE)
+    ),
     "two-writers": update_at_once,
     **({"unclustered": write_unclustered} if FORMAT == "iceberg" else {}),
     "file-deleted": read_deleted,
 }
-OF_SPARK: Dict[str, Callable[[], Any]] = {
+OF_SPARK: dict[str, Callable[[], Any]] = {
     "path-exists": write_to(CLASSES),
     "path-missing": lambda: spark._jsparkSession.read().parquet("nowhere"),
     "scheme-unknown": write_to("lakehouse://bucket/table"),

@@ -1,11 +1,10 @@
 """Jobs on a Delta or an Iceberg table, whichever this Spark was started with."""
+
 import os
 import shutil
-from typing import Any, Dict
-
-from pyspark.sql import DataFrame
 
 from lab import NO_AQE, NO_BROADCAST, Case, case, digest, lake, partitions
+from pyspark.sql import DataFrame, SparkSession
 
 NOTE = "sha2(cast(id as string), 256) AS note"
 MERGE = "MERGE INTO {} t USING changes s ON t.id = s.id{} WHEN MATCHED THEN UPDATE SET note = s.note"
@@ -14,7 +13,7 @@ MERGE = "MERGE INTO {} t USING changes s ON t.id = s.id{} WHEN MATCHED THEN UPDA
 class OnTable(Case):
     """Each run starts from the same table: its folder is kept aside, and put back."""
 
-    def __init__(self, spark: Any) -> None:
+    def __init__(self, spark: SparkSession) -> None:
         super().__init__(spark)
         self.is_iceberg = spark.conf.get("spark.sql.catalog.lake", None) is not None
         self.restored = set()
@@ -24,7 +23,9 @@ class OnTable(Case):
         table = "lake.db." + name if self.is_iceberg else f"delta.`{folder}`"
         aside = lake("aside/" + name)
         if not os.path.exists(aside):
-            self.spark.sql(f"CREATE TABLE {table} USING {'iceberg' if self.is_iceberg else 'delta'} {clauses} AS {rows}")
+            self.spark.sql(
+                f"CREATE TABLE {table} USING {'iceberg' if self.is_iceberg else 'delta'} {clauses} AS {rows}"
+            )
             self.prepare(table)
             shutil.copytree(folder, aside)
         elif name not in self.restored:
@@ -42,14 +43,14 @@ class OnTable(Case):
     def made(self) -> str:
         raise NotImplementedError
 
-    def inputs(self) -> Dict[str, Any]:
+    def inputs(self) -> dict[str, object]:
         self.table_name = self.made()
         return {}
 
     def faulty(self) -> DataFrame:
         return self.spark.table(self.table_name)
 
-    def finish(self, data: DataFrame) -> Any:
+    def finish(self, data: DataFrame) -> object:
         return digest(data)
 
 
@@ -83,7 +84,7 @@ class FilteredByStore(OnTable):
 class Statement(OnTable):
     """The job is one statement. Reading the table back is the check, and its stages have no alarm."""
 
-    def finish(self, statement: str) -> Any:
+    def finish(self, statement: str) -> object:
         self.spark.sql(statement)
         self.spark.sparkContext.setJobGroup("check", "check")
         return digest(self.spark.table(self.table_name))
@@ -91,7 +92,7 @@ class Statement(OnTable):
 
 @case("merge-of-a-few-rows")
 class MergeOfAFewRows(Statement):
-    application: Dict[str, str] = {}
+    application: dict[str, str] = {}
 
     def made(self) -> str:
         return self.created("orders", f"SELECT id, {NOTE} FROM range(0, 2400000, 1, 6)")
@@ -116,7 +117,7 @@ class MergeOfTheLatestRows(MergeOfAFewRows):
         # A costly key stands for a table that is too large to search.
         return self.merging("range(3900000, 4000000, 2)", " AND sha2(repeat(t.note, 12), 512) <> s.note" + more)
 
-    def after_snippet(self, fix: str, variables: Dict[str, Any]) -> Any:
+    def after_snippet(self, fix: str, variables: dict[str, object]) -> object:
         return self.faulty(" AND t.day >= 39")
 
 
@@ -130,7 +131,7 @@ class OneLargePartition(Statement):
     def made(self) -> str:
         return self.created("regions", ONE_LARGE_REGION + " WHERE id < 7", "PARTITIONED BY (region)")
 
-    def inputs(self) -> Dict[str, Any]:
+    def inputs(self) -> dict[str, object]:
         # Where the plan names no key, a snippet calls it so.
         return dict(super().inputs(), df=self.spark.sql(ONE_LARGE_REGION).selectExpr("*", "region AS key"))
 
@@ -143,7 +144,8 @@ class MergeIntoOneLargePartition(OneLargePartition):
     settings = {**NO_AQE, **partitions(8)}
 
     def faulty(self, df: DataFrame) -> str:
-        return f"MERGE INTO {self.table_name} t USING ({ONE_LARGE_REGION}) s ON t.id = s.id WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *"
+        clauses = "WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *"
+        return f"MERGE INTO {self.table_name} t USING ({ONE_LARGE_REGION}) s ON t.id = s.id {clauses}"
 
 
 @case("table-of-many-writers")
@@ -151,14 +153,14 @@ class ManyWriters(Statement):
     def made(self) -> str:
         return self.created("clicks", "SELECT id FROM range(0, 1, 1, 1)")
 
-    def inputs(self) -> Dict[str, Any]:
+    def inputs(self) -> dict[str, object]:
         return dict(super().inputs(), df=self.rows(30000, tasks=200))
 
     def faulty(self, df: DataFrame) -> str:
         df.createOrReplaceTempView("fresh")
         return f"INSERT INTO {self.table_name} SELECT * FROM fresh"
 
-    def after_snippet(self, fix: str, variables: Dict[str, Any]) -> Any:
+    def after_snippet(self, fix: str, variables: dict[str, object]) -> object:
         return self.faulty(variables["fixed"])
 
 
@@ -169,14 +171,16 @@ class ThirdJoin(OnTable):
 
     def made(self) -> str:
         self.created("people", "SELECT id AS user_id, md5(cast(id AS string)) AS profile FROM range(0, 400000, 1, 2)")
-        return self.created("events", f"SELECT id, pmod(xxhash64(id), 400000) AS user_id, {NOTE} FROM range(0, 4000000, 1, 8)")
+        return self.created(
+            "events", f"SELECT id, pmod(xxhash64(id), 400000) AS user_id, {NOTE} FROM range(0, 4000000, 1, 8)"
+        )
 
-    def inputs(self) -> Dict[str, Any]:
+    def inputs(self) -> dict[str, object]:
         super().inputs()
         return {side + "_side": self.spark.table("lake.db." + side) for side in ("events", "people")}
 
     def faulty(self, events_side: DataFrame, people_side: DataFrame) -> DataFrame:
         return events_side.join(people_side, "user_id")
 
-    def after_snippet(self, fix: str, variables: Dict[str, Any]) -> Any:
+    def after_snippet(self, fix: str, variables: dict[str, object]) -> object:
         return self.faulty(*(self.spark.table(f"lake.db.{side}_bucketed") for side in ("events", "people")))

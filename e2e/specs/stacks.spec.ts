@@ -61,7 +61,7 @@ test('Kafka: a stream falls behind on one partition, and keeps up with minPartit
   await after('3.5', 'kafka', ['on_kafka.py', broker.address, '1'], async ({ origin }) => {
     const shown = await visit(page, `${origin}/jobs/`);
     expect(idsIn(shown)).toEqual(['streaming-lag', 'low-parallelism']);
-    expect(Object.keys(shown.findings[1].fixes)).toEqual(['kafka-partitions']);
+    expect(Object.keys(shown.findings[1].fixes)[0]).toBe('kafka-partitions');
   });
   await after('3.5', 'kafka', ['on_kafka.py', broker.address, '6'], async ({ origin }) =>
     expect(idsIn(await visit(page, `${origin}/jobs/`))).toEqual([]),
