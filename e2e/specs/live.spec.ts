@@ -259,7 +259,7 @@ for (const line of DEMO_LINES) {
         expect([cut.verdict, cut.triage]).toEqual(['unknown', undefined]);
         expect(cut.headline).toContain('The log ends during this stage');
         expect(idsIn(await visit(page, root + stagePath(stageOf.skew)))).toEqual(['skew']);
-        expect((await stagelight('report', history.origin)).err).toContain(`such as ${root}/jobs/`);
+        expect((await stagelight('report', history.origin)).out).toContain(`${root}/jobs/`);
       } finally {
         await history.stop();
       }
