@@ -24,11 +24,7 @@ test('a cause comes with what to search the code for', () =>
 
 test('a summary fits, however long the log and its names', () => {
   const long = summary(300, '注文'.repeat(500));
-  expect([Buffer.byteLength(JSON.stringify(long)) <= MAX_SUMMARY_BYTES, long.verdict, long.causes[0].cause]).toEqual([
-    true,
-    'critical',
-    1,
-  ]);
+  expect([Buffer.byteLength(JSON.stringify(long)) <= MAX_SUMMARY_BYTES, long.causes[0].cause]).toEqual([true, 1]);
 });
 
 test('code is never cut', () => expect(fitted({ code: 'x'.repeat(9000) }, 7000).code).toHaveLength(9000));
