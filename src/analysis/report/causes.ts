@@ -1,7 +1,7 @@
 // The findings of every subject as one list: each cause once, with its symptoms under it and a saving that the run allows.
 
 import { overlapMs } from '../../lib/spans.ts';
-import { sumBy } from '../../lib/stats.ts';
+import { groupsOf, sumBy } from '../../lib/stats.ts';
 import { SECOND } from '../../lib/units.ts';
 import type { Price } from '../../model/cost.ts';
 import type { Saving } from '../../model/finding.ts';
@@ -75,7 +75,15 @@ export function causesOf(
     return result;
   };
   const unweighed = (cause: Cause): Cause => ({ ...cause, saving: savings.get(cause.saving) ?? cause.saving });
-  const own = fewOfAKind(foldSymptoms(found.map(weighed), liesIn))
+  const each = found.map(weighed);
+  // Hundreds of alarms of one kind can each be too small to count, and still be most of the run.
+  const demoted = each.filter((cause, at) => !isAlarm(cause) && isAlarm(found[at] ?? cause));
+  const sums = groupsOf(demoted, ({ id }) => id)
+    .filter(([, same]) => same.length > 1)
+    .map(([, same]) => ({ same: new Set(same), sum: weighed(withTheRest(same.sort(byRank).map(unweighed))) }))
+    .filter(({ sum }) => sum.severity === 'critical');
+  const apart = each.filter((cause) => !sums.some(({ same }) => same.has(cause)));
+  const own = fewOfAKind(foldSymptoms([...sums.map(({ sum }) => sum), ...apart], liesIn))
     .map((group) => (group.length > 1 ? weighed(withTheRest(group.map(unweighed))) : (group[0] as Cause)))
     .map(unlessMended)
     .sort(byRank);
