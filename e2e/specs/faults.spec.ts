@@ -137,7 +137,7 @@ test('markup, quotes and newlines from Spark stay text', async ({ page, recorded
   expect(await copied(page, 'Copy')).toContain('spark.conf.set');
 
   const markdown = await downloaded(page, 'Export Markdown');
-  expect(markdown).toContain('\\<img src=x id=planted\\> "quoted" \\[link\\](http://a.test)');
+  expect(markdown).toContain('\\<img src=x id=planted\\> "quoted" \\[link\\](`http://a.test`)');
 });
 
 test('on a page that is not Spark’s, nothing is drawn and nothing is asked', async ({ page, recorded }) => {
