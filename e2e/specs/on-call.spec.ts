@@ -64,7 +64,7 @@ for (const line of ON_CALL_LINES) {
       await photograph(page, `${line}-stalled`);
       expect(await violations(page, '#stagelight')).toEqual([]);
       expect(await copied(page, 'Copy incident summary')).toMatch(
-        /^\*\*Stalled:\*\* All 2 running tasks.*Seen: [\d-]+ [\d:]+ UTC, [\d.]+ s before.*2 of 2 wait on a socket/s,
+        /^\*\*Stalled:\*\* Both running tasks.*Seen: [\d-]+ [\d:]+ UTC, [\d.]+ s before.*2 of 2 wait on a socket/s,
       );
 
       expect([await paging.exited, paging.lines.at(-1).triage]).toEqual([1, 'stalled']);
