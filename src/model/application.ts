@@ -63,7 +63,7 @@ export interface Application {
   startedAt?: number;
   /** Unset while it runs, and in a log that never ended. */
   endedAt?: number;
-  /** In a log that has no end of its own: when its last task began or ended. */
+  /** In a log that has no end of its own: when a task or an executor was last heard of. */
   heardAt?: number;
   /** From Spark 4.0, and only in its event log. */
   exitCode?: number;

@@ -106,12 +106,13 @@ export class Replay {
           profile: info?.['Resource Profile Id'],
         }),
       ),
-      SparkListenerBlockManagerAdded: on(events.BlockManagerAdded, ({ 'Block Manager ID': manager, ...event }) =>
+      SparkListenerBlockManagerAdded: on(events.BlockManagerAdded, ({ 'Block Manager ID': manager, ...event }) => {
+        this.hear(event.Timestamp);
         this.executors.add(manager['Executor ID'], event.Timestamp, {
           host: manager.Host ?? '?',
           managedHeapBytes: event['Maximum Onheap Memory'],
-        }),
-      ),
+        });
+      }),
       SparkListenerExecutorRemoved: on(events.ExecutorChange, (event) =>
         this.executors.remove(event['Executor ID'], event.Timestamp, event['Removed Reason'] ?? undefined),
       ),
@@ -171,6 +172,10 @@ export class Replay {
       throw new FileFault(`is part ${rollover} of a Databricks log whose part ${expected} is missing`);
     if (rollover < expected) throw new FileFault(`repeats part ${rollover} of a Databricks log`);
     this.rollover = rollover;
+  }
+
+  private hear(at = 0): void {
+    this.heardAt = Math.max(this.heardAt, at);
   }
 
   private tiesOf(stageId: number): { jobs: Job[]; latest?: StageTally; query?: LoggedQuery } {
@@ -250,7 +255,7 @@ export class Replay {
 
   private taskStart(line: string): void {
     const start = readTaskStart(line);
-    this.heardAt = Math.max(this.heardAt, start.launchedAt ?? 0);
+    this.hear(start.launchedAt);
     const tally = this.find(start);
     if (!tally) return;
     tally.launch(start.launchedAt);
@@ -260,7 +265,7 @@ export class Replay {
   private taskEnd(line: string): void {
     const end = readTaskEnd(line);
     const tally = this.find(end.stage);
-    this.heardAt = Math.max(this.heardAt, (end.task.launchedAt ?? 0) + (end.task.durationMs ?? 0));
+    this.hear((end.task.launchedAt ?? 0) + (end.task.durationMs ?? 0));
     this.executors.count(end);
     tally?.end(end);
     if (tally?.isOver) this.close(tally);
