@@ -7,7 +7,7 @@ import { describeChange } from '../analysis/compare/settings.ts';
 import { markdownText as text } from '../lib/markdown.ts';
 import { printable } from '../lib/redact.ts';
 import { plural } from '../lib/units.ts';
-import type { Compared } from './comparison.ts';
+import { type Compared, regressionSentence } from './comparison.ts';
 import { alarmWords, COLUMN_TITLES, cellsOf, describeUnmatched, idsOf } from './comparison-table.ts';
 
 /** Besides these, every stage whose alarms changed is shown. */
@@ -44,14 +44,13 @@ function table(pairs: Pair[]): string[] {
 
 export function comparisonMarkdown({ comparison, lead, regression }: Compared): string {
   const { baseline, pairs, onlyBefore, onlyAfter, wider, settings } = comparison;
-  const gate = { true: 'A regression.', false: 'No regression.', undefined: 'Cannot tell whether it is a regression.' };
   const inWhole = alarmWords(wider).map(([, words]) => `${words}.`);
   const parts = [
     `## Compared with ${text(labelOf(baseline))}`,
     `**${text(lead.sentence)}** ${text(lead.notes.join(' '))}`.trim(),
     (lead.changes?.length ?? 0) > 1 &&
       `What changed:\n\n${lead.changes?.map(({ sentence }) => `- ${text(sentence)}`).join('\n')}`,
-    `**${gate[`${regression.found}`]}** ${text(regression.reasons.filter((one) => one !== lead.sentence).join(' '))}`.trim(),
+    `**${regressionSentence(regression)}** ${text(regression.reasons.filter((one) => one !== lead.sentence).join(' '))}`.trim(),
     inWhole.length && `In the application as a whole: ${text(inWhole.join(' '))}`,
     settings.length && `Settings changed:\n\n${settings.map((one) => `- ${text(describeChange(one))}`).join('\n')}`,
     ...table(pairs),

@@ -95,3 +95,6 @@ export function comparedWith(earlier: [Run, ...Run[]], run: Run, complete: boole
   const lead = leadOf(comparison);
   return { comparison, lead, regression: regressionOf(comparison, lead, complete, tolerance) };
 }
+
+export const regressionSentence = ({ found }: Pick<Regression, 'found'>): string =>
+  found === undefined ? 'Cannot tell whether it is a regression.' : found ? 'A regression.' : 'No regression.';

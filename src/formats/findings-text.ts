@@ -10,7 +10,7 @@ import type { Language } from '../model/finding.ts';
 import { isAlarm } from '../model/finding.ts';
 import { markdownOf } from './blocks.ts';
 import type { Compared } from './comparison.ts';
-import { exportedComparison } from './comparison.ts';
+import { exportedComparison, regressionSentence } from './comparison.ts';
 import { comparisonMarkdown } from './comparison-text.ts';
 import { causeBlocks, placeOf } from './detail-text.ts';
 import { fileText } from './file.ts';
@@ -203,10 +203,9 @@ export function shortMarkdown(findings: Findings): string {
   const facts = [tookMs && `took ${formatDuration(tookMs)}`, cost && `held ${formatUsage(cost)}`]
     .filter(Boolean)
     .join(' and ');
-  const gate = { true: 'A regression.', false: 'No regression.', undefined: 'Cannot tell whether it is a regression.' };
   return paragraphs([
     `**${capitalise(verdict)}:** ${markdownText(clip(application.name, 80))}${facts && ` ${markdownText(facts)}`}.`,
-    comparison && `**${gate[`${comparison.regression.found}`]}** ${markdownText(comparison.sentence)}`,
+    comparison && `**${regressionSentence(comparison.regression)}** ${markdownText(comparison.sentence)}`,
     (!steps.length || running.length) && markdownText(clip(headline, 400)),
     steps.join('\n'),
     more && `${plural(more, 'more cause')} in the full report.`,

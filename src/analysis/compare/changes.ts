@@ -3,7 +3,7 @@
 import { ratio, sumBy, unique } from '../../lib/stats.ts';
 import { formatCount, formatNumber, listOf, plural } from '../../lib/units.ts';
 import type { Comparison } from './compare.ts';
-import { flowKey } from './flows.ts';
+import { flowKey, undated } from './flows.ts';
 import { FAIR_RATIO } from './pair.ts';
 import { type Flow, isComplete, type Run, type StageSummary } from './run.ts';
 import { describeChange, isTuningKey } from './settings.ts';
@@ -85,8 +85,7 @@ function inFlows(run: Run, runs: Run[]): Change[] {
 /** Only where every stage that matters was examined in both. */
 function inSteps({ baseline, run, onlyBefore, onlyAfter }: Comparison): Change[] {
   const isKnown = ({ stages }: Run): boolean => stages.every(({ shape, short }) => shape ?? short);
-  const stepsOf = (stages: StageSummary[]): string[] =>
-    unique(stages.flatMap(({ shape = [] }) => shape.map((one) => one.replace(/\d{4,}[\d_-]*|\?/g, ''))));
+  const stepsOf = (stages: StageSummary[]): string[] => unique(stages.flatMap(({ shape = [] }) => shape.map(undated)));
   const only = (ours: Run, theirs: Run): string[] => {
     const known = new Set(stepsOf(theirs.stages));
     return stepsOf(ours.stages.filter(({ short }) => !short)).filter((step) => !known.has(step));

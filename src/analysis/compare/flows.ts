@@ -32,8 +32,9 @@ function flowAt(node: PlanNode): Flow[] {
 }
 
 /** Tomorrow's table may have another date in its name. */
-export const flowKey = ({ kind, name }: Flow): string =>
-  `${kind === 'source'} ${name.replace(/\d{4,}[\d_-]*|\?/g, '')}`;
+export const undated = (name: string): string => name.replace(/\d{4,}[\d_-]*|\?/g, '');
+
+export const flowKey = ({ kind, name }: Flow): string => `${kind === 'source'} ${undated(name)}`;
 
 /** The most rows, and not their sum: a page reads only some of the plans. */
 export function flowsOf(queries: Query[]): Flow[] {

@@ -66,6 +66,8 @@ export const besideHeap = (config: Config): number =>
   (config.bytes('spark.executor.pyspark.memory', MIB) ?? 0) +
   (config.flag('spark.memory.offHeap.enabled', false) ? (config.bytes('spark.memory.offHeap.size') ?? 0) : 0);
 
+export const containerOf = (config: Config): number => heapOf(config).bytes + besideHeap(config);
+
 /** Its heap and all beside it. Unknown where the settings are. */
 export function memoryOf({ profile, managedHeapBytes }: Executor, { app, config }: Launch): number | undefined {
   if (!app.settings) return undefined;
@@ -76,7 +78,7 @@ export function memoryOf({ profile, managedHeapBytes }: Executor, { app, config 
       [key]: `${own.memory}m`,
       ...(own.memoryOverhead && { [OVERHEAD]: `${own.memoryOverhead}m` }),
     });
-    return heapOf(asked).bytes + besideHeap(asked);
+    return containerOf(asked);
   }
   // Databricks sizes a heap from the machine, and does not always say so.
   const isUntold = config.isDatabricks && !config.text(key) && managedHeapBytes;

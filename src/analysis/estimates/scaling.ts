@@ -53,6 +53,8 @@ export class Scaling {
   private readonly step: number;
   private readonly each: number;
   private readonly cpusASlot: number;
+  private readonly oneHost: boolean;
+  private readonly startMs: number;
   private readonly known = new Map<number, Scaled>();
 
   constructor(
@@ -66,6 +68,8 @@ export class Scaling {
     this.each = config.isLocal && !config.isDatabricks ? 1 : Math.max(1, slotsEach(app.executors));
     this.step = coresPerStep(config, this.each);
     this.cpusASlot = largest?.resources?.cpus ? largest.resources.cpus / largest.slots : config.taskCpus;
+    this.oneHost = isOnOneHost(app);
+    this.startMs = sharedStartMs(app, context.stages);
     this.floor = this.fewest();
   }
 
@@ -98,9 +102,8 @@ export class Scaling {
   }
 
   private predict(slots: number): Scaled {
-    const { app, config, reports } = this.context;
+    const { config, reports } = this.context;
     const whatIfs = whatIfsIn(reports);
-    const oneHost = isOnOneHost(app);
     // Under dynamic allocation the size is a limit, which a stage that had less does not feel.
     const coresFor = (had: number): number =>
       config.scalesExecutors && slots < this.slots ? Math.min(had, slots) : Math.max(1, (had * slots) / this.slots);
@@ -111,7 +114,7 @@ export class Scaling {
         const split = cores > had ? Math.max(tasks, Math.min(cores, mostTasks)) : tasks;
         const spreadMs = (tasksMs(stage, cores) * tasks) / split;
         // The same work in half the time is twice the tasks at once, on average.
-        const slowdown = slowdownOf(stage, wasMs / spreadMs || 1, waitsOn, oneHost)[end];
+        const slowdown = slowdownOf(stage, wasMs / spreadMs || 1, waitsOn, this.oneHost)[end];
         const isMs = spreadMs * slowdown;
         // What the tasks do not explain is taken to stay the same on any cluster.
         return { ms: ms >= wasMs ? ms + isMs - wasMs : (isMs * ms) / wasMs, workMs: workMs * slowdown };
@@ -122,7 +125,7 @@ export class Scaling {
     const outsideMs = this.account.activeMs - sumBy(['work', 'few-tasks'] as const, (part) => this.account.parts[part]);
     // The driver starts beside them.
     const jvmsOn = (count: number): number => Math.ceil(count / this.each) + 1;
-    const startMs = sharedStartMs(app, this.context.stages) * (jvmsOn(slots) / jvmsOn(this.slots) - 1);
+    const startMs = this.startMs * (jvmsOn(slots) / jvmsOn(this.slots) - 1);
     const after = (addedMs: number): number => Math.max(0, Math.round(this.durationMs + addedMs));
     return {
       slots,

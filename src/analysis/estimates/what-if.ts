@@ -31,9 +31,10 @@ export function whatIfOf(context: StageContext): WhatIf | undefined {
       : model.predict(count);
   const [waitsOn, oneHost] = [waitsOnIn(context), isOnOneHost(context.app)];
   const points = coresAround(cores).map((count): Prediction => {
-    const times = predict(cores) / predict(count) || 1;
+    const ms = predict(count);
+    const times = predict(cores) / ms || 1;
     const { low, likely, high } = slowdownOf(stage, times, waitsOn, oneHost);
-    const at = (factor: number): number => Math.round(predict(count) * (count === cores ? 1 : factor));
+    const at = (factor: number): number => Math.round(ms * (count === cores ? 1 : factor));
     return { cores: count, predictedMs: at(likely), lowMs: at(low), highMs: at(high) };
   });
   const floorMs = Math.round(predict(Number.POSITIVE_INFINITY));

@@ -5,7 +5,7 @@ import { priced } from '../../model/cost.ts';
 import { isAlarm } from '../../model/finding.ts';
 import type { Policy } from '../../model/limits.ts';
 import type { RightSize, Size } from '../../model/size.ts';
-import { besideHeap, heapOf } from '../context/memory.ts';
+import { containerOf } from '../context/memory.ts';
 import { heldBy, partOf } from '../estimates/cost.ts';
 import { type Scaled, type Scaling, scalingOf } from '../estimates/scaling.ts';
 import { coresAround } from '../estimates/what-if.ts';
@@ -66,7 +66,7 @@ export function rightSizeOf(context: ApplicationContext, found: Causes, { price,
   const [chosen, sentence] = deadlineMs ? forDeadline(scaling, deadlineMs) : choose(scaling, found);
   const [fix] = app.settings ? vetted([rightSize(context, scaling, chosen.slots, found.conf)], context) : [];
   const after = config.with(fix?.settings ?? {});
-  const memory = (heapOf(after).bytes + besideHeap(after)) / (heapOf(config).bytes + besideHeap(config));
+  const memory = containerOf(after) / containerOf(config);
   const changesFirst = found.causes.some((cause) => isAlarm(cause) && !ABOUT_THE_CLUSTER.includes(cause.id));
   return {
     cores: scaling.on(scaling.slots).cores,
