@@ -57,7 +57,7 @@ test('the source gives the times of the application, its jobs, its queries and i
   expect(times.every(Number.isFinite)).toBe(true);
   expect(times).toEqual(times.toSorted((a, b) => a - b));
   expect(query.durationMs).toBeGreaterThanOrEqual(first.completedAt - first.submittedAt);
-  expect((await source.query(0)).value.durationMs / query.durationMs).toBeCloseTo(1, 0);
+  expect((await source.query(0)).durationMs / query.durationMs).toBeCloseTo(1, 0);
   expect(app.executors[0].taskMs).toBeGreaterThan(9000);
 });
 

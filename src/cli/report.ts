@@ -8,9 +8,10 @@ import { exportedCause } from '../formats/findings.ts';
 import { exportedReport, exportText, shortMarkdown } from '../formats/findings-text.ts';
 import { queryBlocks } from '../formats/profile-text.ts';
 import { printable, redact } from '../lib/redact.ts';
-import { listOf, plural } from '../lib/units.ts';
+import { listOf } from '../lib/units.ts';
 import type { Access } from '../library/access.ts';
 import { earlierRuns } from '../library/earlier.ts';
+import { causeAt } from '../library/examine.ts';
 import { notOne, open } from '../library/open.ts';
 import { policyFrom } from '../library/policy.ts';
 import { type Reported, reportOn } from '../library/report-on.ts';
@@ -25,6 +26,7 @@ import { checkReplaceable, isSameFile } from './own-files.ts';
 import { PIN_FILE } from './pins-file.ts';
 import { bytesRead, progressBar } from './progress.ts';
 import { type Flags, type ReportOptions, reportOptionsOf } from './report-flags.ts';
+import { tuneNode } from './tune-node.ts';
 
 /** What --cause or --stage asks for. */
 function detailOf(
@@ -39,10 +41,7 @@ function detailOf(
     const own = report.causes.filter((one) => stagesIn(one).includes(stageKey(stage)));
     return [...stageBlocks(found), ...own.flatMap(blocksOf)];
   }
-  const asked = cause === undefined ? undefined : report.causes[cause - 1];
-  if (cause !== undefined && !asked)
-    throw new UserError(`The report has ${plural(report.causes.length, 'cause')}, counted from 1.`);
-  return asked && blocksOf(asked);
+  return cause === undefined ? undefined : blocksOf(causeAt(report, cause));
 }
 
 async function textOf(reported: Reported, options: ReportOptions): Promise<string> {
@@ -70,6 +69,7 @@ async function checkOutputs({ html, pin }: ReportOptions): Promise<void> {
 
 /** `targets` are one address, or the paths of event logs and of earlier reports. Resolves to the exit code. */
 export async function report(targets: [string, ...string[]], flags: Flags): Promise<number> {
+  tuneNode();
   const options = reportOptionsOf(flags);
   const { failOn, html, pin, baselines, language } = options;
   const [policy, progress] = [await policyFrom(options), progressBar()];

@@ -8,7 +8,7 @@ export const clamp = (value: number, low: number, high: number): number => Math.
 
 /** Picks an element as Spark's own summary does, so that both agree. */
 export function quantile(values: ArrayLike<number>, q: number): number | undefined {
-  return Float64Array.from(values).sort()[Math.min(Math.floor(q * values.length), values.length - 1)];
+  return new Float64Array(values).sort()[Math.min(Math.floor(q * values.length), values.length - 1)];
 }
 
 export const median = (values: ArrayLike<number>): number | undefined => quantile(values, 0.5);
@@ -21,8 +21,9 @@ export function ratio(value: number, base: number): number {
 
 /** The sum of the parts that are known, or unknown when none is. */
 export function knownSum(...parts: (number | undefined)[]): number | undefined {
-  const known = parts.filter((part) => part !== undefined);
-  return known.length ? sum(known) : undefined;
+  let total: number | undefined;
+  for (const part of parts) if (part !== undefined) total = (total ?? 0) + part;
+  return total;
 }
 
 /** Groups by key, largest group first. */
@@ -37,14 +38,24 @@ export function groupsOf<T>(items: T[], keyOf: (item: T) => string): [string, T[
   return [...groups].sort(([, a], [, b]) => b.length - a.length);
 }
 
+/** Of two items with one key, the later takes the place of the earlier. */
+export function keyedBy<T, Key>(items: T[], keyOf: (item: T) => Key): Map<Key, T> {
+  const keyed = new Map<Key, T>();
+  for (const item of items) keyed.set(keyOf(item), item);
+  return keyed;
+}
+
 export const unique = <T>(items: T[]): T[] => [...new Set(items)];
 
 /** The first of the items that have the most of something. */
-export const maxBy = <T>(items: T[], amount: (item: T) => number): T | undefined =>
-  items.reduce<T | undefined>(
-    (best, item) => (best === undefined || amount(item) > amount(best) ? item : best),
-    undefined,
-  );
+export function maxBy<T>(items: T[], amount: (item: T) => number): T | undefined {
+  let [best, most]: [T | undefined, number] = [undefined, 0];
+  for (const item of items) {
+    const value = amount(item);
+    if (best === undefined || value > most) [best, most] = [item, value];
+  }
+  return best;
+}
 
 export const sumBy = <T>(items: T[], amount: (item: T) => number | undefined): number =>
   items.reduce((total, item) => total + (amount(item) ?? 0), 0);

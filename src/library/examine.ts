@@ -3,10 +3,11 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate, setTimeout as sleep } from 'node:timers/promises';
 import { judge, type Report } from '../analysis/report/judge.ts';
-import { KIB } from '../lib/units.ts';
+import { KIB, plural } from '../lib/units.ts';
 import type { Policy } from '../model/limits.ts';
 import type { Source } from '../model/source.ts';
 import type { StageRef } from '../model/stage.ts';
+import type { Cause } from '../model/stage-report.ts';
 import { UserError } from '../node/errors.ts';
 import { ByteReader } from '../sources/event-log/codecs/byte-reader.ts';
 import { decoded, isCompressed } from '../sources/event-log/codecs/decode.ts';
@@ -92,4 +93,11 @@ export function stageRefOf(typed: string): StageRef {
   const [, id, attempt = 0] = /^(\d{1,9})(?:\.(\d{1,4}))?$/.exec(typed) ?? [];
   if (id === undefined) throw new UserError('A stage is given by its number, such as 4, or 4.1 for its first retry.');
   return { id: Number(id), attempt: Number(attempt) };
+}
+
+/** By its number, counted from 1, or by its finding's id. */
+export function causeAt({ causes }: Report, given: number | string): Cause {
+  const found = /^\d+$/.test(String(given)) ? causes[Number(given) - 1] : causes.find(({ id }) => id === given);
+  if (!found) throw new UserError(`The report has ${plural(causes.length, 'cause')}, counted from 1.`);
+  return found;
 }

@@ -5,6 +5,7 @@ import { open, readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join, resolve, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { messageOf } from '../lib/errors.ts';
+import { KIB } from '../lib/units.ts';
 import { UserError } from '../node/errors.ts';
 import { scratchDirectory } from '../node/programs.ts';
 import { ByteReader } from '../sources/event-log/codecs/byte-reader.ts';
@@ -19,7 +20,7 @@ const MAX_FILES = 20_000;
 
 async function* chunksAt(place: string): Chunks {
   try {
-    yield* createReadStream(place);
+    yield* createReadStream(place, { highWaterMark: 120 * KIB });
   } catch (error) {
     throw new FileFault(`cannot be read (${messageOf(error)})`);
   }

@@ -1,16 +1,14 @@
 // What an assistant is told: little at first, with the ids by which to go deeper.
 
-import type { Report } from '../analysis/report/judge.ts';
 import { findingsOf } from '../formats/findings.ts';
 import { type JobLine, jobsHeadline } from '../formats/jobs.ts';
 import { exportedJobs } from '../formats/log-table.ts';
 import { unique } from '../lib/stats.ts';
-import { clip, plural } from '../lib/units.ts';
+import { clip } from '../lib/units.ts';
 import type { Examined } from '../library/examine.ts';
 import { linkPlan, ofKind, tableLabel, walk } from '../model/plan.ts';
 import { stageKey } from '../model/stage.ts';
 import { type Cause, stagesIn } from '../model/stage-report.ts';
-import { UserError } from '../node/errors.ts';
 
 export const MAX_SUMMARY_BYTES = 7000;
 export const MAX_DETAIL_BYTES = 30_000;
@@ -109,9 +107,3 @@ export const jobsSummaryOf = (jobs: JobLine[], unread: string[]): object => ({
   jobs: exportedJobs(jobs).map(({ latest, ...job }) => ({ ...job, target: latest })),
   unread,
 });
-
-export function causeAt({ causes }: Report, given: number | string): Cause {
-  const found = /^\d+$/.test(String(given)) ? causes[Number(given) - 1] : causes.find(({ id }) => id === given);
-  if (!found) throw new UserError(`The report has ${plural(causes.length, 'cause')}, counted from 1.`);
-  return found;
-}

@@ -107,6 +107,8 @@ export interface Python {
   kind: 'python';
   /** False when rows are pickled one by one. */
   arrow: boolean;
+  /** True where rows come through Arrow, and the function is still called for each: any plain UDF from Spark 4.2. */
+  eachRow?: boolean;
   /** `columns` is set when each argument is one. */
   calls: { name: string; columns?: Key[] }[];
   /** From Spark 4.1. */

@@ -1,3 +1,5 @@
+import { keyedBy } from '../lib/stats.ts';
+
 export const METRICS = [
   'runMs',
   'cpuMs',
@@ -149,7 +151,7 @@ export const upkeepOf = ({ upkeep, dag }: Stage): Upkeep | undefined => upkeep ?
 
 /** One entry for each stage attempt; later lists win. */
 export const merged = (...lists: (Stage[] | undefined)[]): Stage[] => [
-  ...new Map(lists.flatMap((list) => list ?? []).map((stage) => [stageKey(stage), stage])).values(),
+  ...keyedBy(([] as Stage[]).concat(...lists.map((list) => list ?? [])), stageKey).values(),
 ];
 
 /** A stage that one job ran shows as skipped in the next, so an entry that ran wins; otherwise `listed` does. */

@@ -1,6 +1,7 @@
 // The one step between Spark's text and the model: it leaves no credential, no personal value, no control character
 // and nothing of great length.
 
+import { remembering } from '../lib/memoised.ts';
 import { maskOf, maskPersonal, personalKindOf } from '../lib/personal.ts';
 import { CUT, isSecretName, printable, redact } from '../lib/redact.ts';
 import { clip } from '../lib/units.ts';
@@ -49,18 +50,6 @@ export function secretNamesOf(settings: SparkSettings): string | undefined {
       ? hidden.map((key) => `(?:^|[._-])${escaped(key.split('.').at(-1) ?? key)}$`)
       : translated(pattern.slice(0, MAX_TEXT_CHARS));
   return sources.join('|') || undefined;
-}
-
-/** Names, call sites and settings come again and again, so this many are remembered. */
-const REMEMBERED = 5000;
-
-function remembering<T>(work: (text: string) => T): (text: string) => T {
-  const known = new Map<string, T>();
-  return (text) => {
-    if (known.size > REMEMBERED) known.clear();
-    if (!known.has(text)) known.set(text, work(text));
-    return known.get(text) as T;
-  };
 }
 
 /** Returns the function that cleans every string in a piece of the model, so that a new field is covered without a thought. What is clean is not copied. */

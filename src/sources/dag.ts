@@ -14,6 +14,9 @@ const SOURCES: [StageDag['source'], RegExp][] = [
   ['rdd-files', /HadoopRDD$|^WholeTextFileRDD$/],
 ];
 
+/** How Delta names the RDD that holds a table's log. */
+export const DELTA_STATE = 'Delta Table State';
+
 export interface DrawnRdd extends Rdd {
   /** It starts with the RDD's class, unless the code has named it. */
   name: string;
@@ -60,7 +63,7 @@ export function dagOf(labels: string[], drawn: DrawnRdd[]): StageDag {
     })),
     otherProcess: rdds.some((name) => /^(PythonRDD|RRDD|\w+RRDD)$/.test(name)),
     barrier: drawn.some(({ barrier }) => barrier),
-    ...(drawn.some(({ name }) => name.startsWith('Delta Table State')) && { upkeep: 'Delta' }),
+    ...(drawn.some(({ name }) => name.startsWith(DELTA_STATE)) && { upkeep: 'Delta' }),
     stateful: rdds.some((name) => name.includes('StateStore')),
   };
 }

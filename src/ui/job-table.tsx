@@ -3,8 +3,9 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { formatCost, JOB_TITLES, type JobLine, jobCells, nextToExamine, type RunLine } from '../formats/jobs.ts';
-import { clip, formatCount, formatDuration } from '../lib/units.ts';
+import { clip, formatDuration } from '../lib/units.ts';
 import { Chip } from './chip.tsx';
+import { ShowMore } from './show-more.tsx';
 import { TableHead } from './table-head.tsx';
 
 /** The table offers only what its surroundings can do. */
@@ -120,9 +121,7 @@ function JobRows({ job, ...actions }: { job: JobLine } & JobActions): VNode {
       {shown > 0 && job.runs > shown && (
         <tr class="run">
           <th>
-            <button type="button" class="button" onClick={() => show(4 * shown)}>
-              Show more of its {formatCount(job.runs)} runs
-            </button>
+            <ShowMore noun="runs" count={job.runs} shown={shown} show={show} />
           </th>
         </tr>
       )}
@@ -138,11 +137,7 @@ export function JobTable({ jobs, ...actions }: { jobs: JobLine[] } & JobActions)
         <TableHead titles={JOB_TITLES} />
         {jobs.map((job, at) => (at < shown ? <JobRows key={job.name} job={job} {...actions} /> : null))}
       </table>
-      {jobs.length > shown && (
-        <button type="button" class="button" onClick={() => show(4 * shown)}>
-          Show more of the {formatCount(jobs.length)} jobs
-        </button>
-      )}
+      <ShowMore noun="jobs" count={jobs.length} shown={shown} show={show} />
     </div>
   ) : null;
 }

@@ -10,6 +10,7 @@ import { stageKey, stageLabel } from '../model/stage.ts';
 import type { StageHeader } from '../model/stage-report.ts';
 import { badgesOf } from './badges.tsx';
 import { Chip } from './chip.tsx';
+import { ShowMore } from './show-more.tsx';
 import { TableHead } from './table-head.tsx';
 
 const ROWS = 50;
@@ -59,11 +60,7 @@ export function StageTable({ stages, report, open }: Props): VNode | null {
             })}
         </tbody>
       </table>
-      {stages.length > shown && (
-        <button type="button" class="button" onClick={() => setShown(4 * shown)}>
-          Show more of the {formatCount(stages.length)} stages
-        </button>
-      )}
+      <ShowMore noun="stages" count={stages.length} shown={shown} show={setShown} />
     </section>
   );
 }

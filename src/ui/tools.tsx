@@ -41,7 +41,7 @@ function CompareFrame({ tools, about, revision }: Props): VNode {
       ref={frame}
       title="Comparison with a pinned run"
       src={`${tools.compareUrl}#theme=${theme}&whole=${about.kind === 'application'}`}
-      style={{ height: `${Math.min(480, 220 + 40 * run.stages.length)}px` }}
+      style={{ height: `${Math.min(520, 260 + 40 * run.stages.length)}px` }}
       onLoad={send}
     />
   );

@@ -6,6 +6,8 @@ import { unlistedIn } from '../analysis/report/coverage.ts';
 import { plansNeeded, stagesNeeded } from '../analysis/report/needs.ts';
 import { applicationContextOf } from '../analysis/time/wider-contexts.ts';
 import { breathe } from '../lib/breathe.ts';
+import { memoised } from '../lib/memoised.ts';
+import { keyedBy } from '../lib/stats.ts';
 import type { Job } from '../model/application.ts';
 import type { Evidence, ListScope, StageEvidence } from '../model/evidence.ts';
 import { NO_STAGES } from '../model/evidence.ts';
@@ -23,6 +25,18 @@ const MOVED_ON: Gap = { kind: 'unread', reason: 'The application has done more w
 const RUNNING_FIRST = 2;
 const ROUNDS = 4;
 
+const unlessSame = <T>(was: T[], is: T[]): T[] =>
+  was.length === is.length && is.every((one, at) => one === was[at]) ? was : is;
+
+const withPlans = memoised((examined: StageEvidence[], plans: Query[], listed: Query[] | undefined): Query[] => {
+  const read = [...examined.flatMap(({ query }) => query ?? []), ...plans];
+  const byId = keyedBy([...read, ...read.filter(({ plan }) => plan)], ({ id }) => id);
+  // A page rounds the times that the list has exactly.
+  return (
+    listed?.map((query) => (byId.has(query.id) ? { ...byId.get(query.id), ...query } : query)) ?? [...byId.values()]
+  );
+});
+
 /** Its methods may be called in any order and at any time: they take turns, and each reads what it rests on. */
 export class Collector {
   private overview: Overview | undefined;
@@ -34,6 +48,8 @@ export class Collector {
   private forgetLists: (() => void) | undefined;
   private queue: Promise<unknown> = Promise.resolve();
   private latest: Evidence | undefined;
+  /** Each stays the same list until it gains or loses, so that what was derived from it still holds. */
+  private found: { examined: StageEvidence[]; plans: Query[] } = { examined: [], plans: [] };
 
   constructor(
     private readonly source: Source,
@@ -44,24 +60,21 @@ export class Collector {
   /** The same object until more is known. */
   get evidence(): Evidence {
     const { source, scope, lists, overview = NO_STAGES } = this;
-    this.latest ??= {
+    if (this.latest) return this.latest;
+    const examined = unlessSame(this.found.examined, [...this.examined.values()]);
+    const plans = unlessSame(this.found.plans, [...this.plans.values()]);
+    this.found = { examined, plans };
+    this.latest = {
       app: lists?.app ?? source.knownApp,
       scope,
       overview,
       jobs: lists?.jobs,
-      queries: this.plannedQueries(),
-      examined: [...this.examined.values()],
+      queries: withPlans(examined, plans, lists?.queries),
+      examined,
       gaps: [...(lists?.gaps ?? [LISTS_UNREAD]), ...(this.forgetLists ? [MOVED_ON] : [])],
       partial: !this.rounds,
     };
     return this.latest;
-  }
-
-  private plannedQueries(): Query[] | undefined {
-    const read = [...[...this.examined.values()].flatMap(({ query }) => query ?? []), ...this.plans.values()];
-    const byId = new Map([...read, ...read.filter(({ plan }) => plan)].map((query) => [query.id, query]));
-    // A page rounds the times that the list has exactly.
-    return this.lists?.queries?.map((query) => ({ ...byId.get(query.id), ...query })) ?? [...byId.values()];
   }
 
   private changed(): void {

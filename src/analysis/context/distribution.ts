@@ -1,8 +1,8 @@
-import { METRICS, type Metrics, type Stage } from '../../model/stage.ts';
+import { METRICS, type Metric, type Metrics, type Stage } from '../../model/stage.ts';
 
-function between(low: Metrics, high: Metrics, share: number): Metrics {
+function between(low: Metrics, high: Metrics, share: number, wanted: readonly Metric[]): Metrics {
   const mixed: Metrics = {};
-  for (const metric of METRICS) {
+  for (const metric of wanted) {
     const [from, to] = [low[metric], high[metric]];
     if (from !== undefined && to !== undefined) mixed[metric] = from + (to - from) * share;
   }
@@ -17,14 +17,14 @@ export const allTasksKnown = ({ slowest, tasks }: Stage): boolean =>
  * The task at each rank, from 0 (quickest) to 1 (slowest).
  * The slowest are real tasks; the rest are read off lines between Spark's quantiles.
  */
-export function taskAtRank(stage: Stage): ((rank: number) => Metrics) | undefined {
+export function taskAtRank(stage: Stage, wanted: readonly Metric[] = METRICS): ((rank: number) => Metrics) | undefined {
   const { spread, slowest = [], tasks } = stage;
   if (!spread) return undefined;
   const count = Math.max(tasks.succeeded, slowest.length, 1);
   const lastKnown = slowest.at(-1)?.metrics;
   const knownFrom = (count - Math.max(1, slowest.length)) / Math.max(1, count - 1);
   // Without the slowest tasks, one task at the maximum and a gentle slope before it is the cautious guess.
-  const top = lastKnown ?? between(spread.median, spread.q3, 2);
+  const top = lastKnown ?? between(spread.median, spread.q3, 2, METRICS);
   const quantiles: [number, Metrics][] = [
     [0, spread.min],
     [0.25, spread.q1],
@@ -44,7 +44,7 @@ export function taskAtRank(stage: Stage): ((rank: number) => Metrics) | undefine
       points.findIndex(([at]) => at >= rank),
     );
     const [[lowRank, low] = [0, spread.min], [highRank, high] = [1, spread.max]] = points.slice(next - 1);
-    return between(low, high, highRank > lowRank ? (rank - lowRank) / (highRank - lowRank) : 0);
+    return between(low, high, highRank > lowRank ? (rank - lowRank) / (highRank - lowRank) : 0, wanted);
   };
 }
 

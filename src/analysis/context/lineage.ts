@@ -1,6 +1,6 @@
 // Which stages belong to which job, and which jobs to which query.
 
-import { groupsOf } from '../../lib/stats.ts';
+import { keyedBy } from '../../lib/stats.ts';
 import type { Job } from '../../model/application.ts';
 import { isSparksOwn, readable } from '../../model/call-site.ts';
 import type { Query } from '../../model/query.ts';
@@ -9,12 +9,13 @@ import { ran, type Stage } from '../../model/stage.ts';
 export class Lineage {
   private readonly jobByStage = new Map<number, Job>();
   private readonly queryByJob = new Map<number, Query>();
-  private readonly attempts: Map<string, Stage[]>;
+  private readonly attempts = new Map<number, Stage[]>();
   private readonly jobById: Map<number, Job>;
 
   constructor(stages: Stage[], jobs: Job[] = [], queries: Query[] = []) {
-    this.attempts = new Map(groupsOf(stages.filter(ran), ({ id }) => String(id)));
-    this.jobById = new Map(jobs.map((job) => [job.id, job]));
+    for (const stage of stages)
+      if (ran(stage)) this.attempts.set(stage.id, (this.attempts.get(stage.id) ?? []).concat(stage));
+    this.jobById = keyedBy(jobs, ({ id }) => id);
     // Spark creates a stage for the first job that needs it; later jobs skip it.
     for (const job of jobs)
       for (const id of job.stageIds)
@@ -36,9 +37,10 @@ export class Lineage {
 
   /** Those that these jobs ran, as far as they are listed. */
   stagesOf(jobs: Job[]): Stage[] {
-    return jobs.flatMap((job) =>
-      job.stageIds.flatMap((id) => (this.jobByStage.get(id) === job && this.attempts.get(String(id))) || []),
-    );
+    const stages: Stage[] = [];
+    for (const job of jobs)
+      for (const id of job.stageIds) if (this.jobByStage.get(id) === job) stages.push(...(this.attempts.get(id) ?? []));
+    return stages;
   }
 
   stagesOfQuery(query: Query): Stage[] {

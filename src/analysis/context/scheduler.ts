@@ -1,5 +1,6 @@
 // Replays a stage's tasks as Spark schedules them: each in turn goes to the first core that is free.
 
+import { memoised } from '../../lib/memoised.ts';
 import { sum } from '../../lib/stats.ts';
 import type { Metrics, Stage } from '../../model/stage.ts';
 import { allTasksKnown, taskAtRank } from './distribution.ts';
@@ -39,13 +40,13 @@ const RANKS = 200;
 const GOLDEN = 0.618034;
 
 /** Each task's duration, in launch order. A large stage has its slowest tasks in their places, and the rest drawn from the quantiles. */
-export function durationsOf(stage: Stage): Float64Array | undefined {
+function durationsOf(stage: Stage): Float64Array | undefined {
   const { slowest = [], tasks, totals, spread } = stage;
   if (allTasksKnown(stage)) {
     const inOrder = slowest.toSorted((a, b) => (a.launchedAt ?? 0) - (b.launchedAt ?? 0) || a.index - b.index);
     return Float64Array.from(inOrder, ({ durationMs, metrics }) => durationMs ?? durationOf(metrics));
   }
-  const at = taskAtRank(stage);
+  const at = taskAtRank(stage, ['runMs', 'deserializeMs', 'schedulerDelayMs']);
   if (!at || !spread) return undefined;
   const total = tasks.succeeded;
   const known = slowest.length ? slowest : [{ index: total / 2, metrics: spread.max }];
@@ -69,3 +70,27 @@ export function durationsOf(stage: Stage): Float64Array | undefined {
   }
   return durations;
 }
+
+export interface Schedule {
+  durations: Float64Array;
+  /** When the last task ends on so many cores. */
+  timeOn(cores: number): number;
+}
+
+const scheduled = memoised((stage: Stage): Schedule | undefined => {
+  const durations = durationsOf(stage);
+  if (!durations?.length) return undefined;
+  const known = new Map<number, number>();
+  return {
+    durations,
+    timeOn(cores) {
+      const count = Math.min(cores, durations.length);
+      if (!known.has(count)) known.set(count, makespanMs(durations, count));
+      return known.get(count) ?? 0;
+    },
+  };
+});
+
+/** Only for a finished stage that was examined: of any other, just the sum of its tasks is known. */
+export const scheduleOf = (stage: Stage): Schedule | undefined =>
+  stage.status === 'complete' && !stage.gap && (stage.spread || stage.slowest) ? scheduled(stage) : undefined;

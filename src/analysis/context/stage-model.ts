@@ -2,7 +2,7 @@
 
 import { median, sum } from '../../lib/stats.ts';
 import type { Stage } from '../../model/stage.ts';
-import { durationsOf, makespanMs } from './scheduler.ts';
+import { makespanMs, scheduleOf } from './scheduler.ts';
 
 export interface StageModel {
   /** The cores that the stage really had: fewer than the application's when other stages took a share. */
@@ -32,14 +32,9 @@ function coresThatFit(timeOn: (cores: number) => number, wallMs: number, most: n
 
 export function modelOf(stage: Stage, appCores: number | undefined): StageModel | undefined {
   const { wallMs, tasks } = stage;
-  const durations = stage.status === 'complete' && !stage.gap ? durationsOf(stage) : undefined;
-  if (!durations?.length || !wallMs || !appCores) return undefined;
-  const replayed = new Map<number, number>();
-  const timeOn = (count: number): number => {
-    const ms = replayed.get(count) ?? makespanMs(durations, count);
-    replayed.set(count, ms);
-    return ms;
-  };
+  const schedule = scheduleOf(stage);
+  if (!schedule || !wallMs || !appCores) return undefined;
+  const { durations, timeOn } = schedule;
   const onAllMs = timeOn(appCores);
   const shared = onAllMs < wallMs * CLOSE && !tasks.failed && (median(durations) ?? 0) >= DRIVER_BOUND_MS;
   const fitted = shared ? coresThatFit(timeOn, wallMs, appCores) : appCores;

@@ -11,7 +11,7 @@ import { type Stage, stageKey } from '../../model/stage.ts';
 import { type Cause, stagesIn } from '../../model/stage-report.ts';
 import { memoryOf } from '../context/memory.ts';
 import { endOf } from '../time/period.ts';
-import type { ApplicationContext } from '../time/wider-contexts.ts';
+import { type ApplicationContext, hasAllTaskTime } from '../time/wider-contexts.ts';
 
 interface Holding {
   executor: Executor;
@@ -58,11 +58,11 @@ export const partOf = ({ coreHours, gibHours }: Usage, cores: number, memory = c
   gibHours: gibHours && gibHours * memory,
 });
 
-function usedCoreHours({ app, stages, missing, config }: ApplicationContext): number | undefined {
+function usedCoreHours(context: ApplicationContext): number | undefined {
+  const { app, stages, config } = context;
   const cpusOf = ({ profile = 0 }: Stage): number =>
     app.profiles?.find(({ id }) => id === profile)?.task.cpus ?? config.taskCpus;
-  if (!missing.dropped && !missing.unlisted && stages.every(({ totals }) => totals.runMs !== undefined))
-    return sumBy(stages, (stage) => (stage.totals.runMs ?? 0) * cpusOf(stage)) / HOUR;
+  if (hasAllTaskTime(context)) return sumBy(stages, (stage) => (stage.totals.runMs ?? 0) * cpusOf(stage)) / HOUR;
   // Executors count the tasks of the stages that are not listed too; the driver's count is of no use.
   const taskMs = config.isLocal ? undefined : knownSum(...(app.executors ?? []).map((one) => one.taskMs));
   return taskMs && (taskMs * config.taskCpus) / HOUR;

@@ -3,7 +3,7 @@
 
 import { memoised } from '../../lib/memoised.ts';
 import type { Span } from '../../lib/spans.ts';
-import { coveredMs, spanOf } from '../../lib/spans.ts';
+import { coveredMs } from '../../lib/spans.ts';
 import { sumBy, unique } from '../../lib/stats.ts';
 import type { Application } from '../../model/application.ts';
 import type { Stage } from '../../model/stage.ts';
@@ -32,26 +32,24 @@ interface Timed extends Load {
 interface Group {
   loads: Timed[];
   cores: number;
+  /** As they really ran. */
+  ms: number;
 }
 
 const submittedAt = ({ submittedAt, firstLaunchAt = 0 }: Stage): number => submittedAt ?? firstLaunchAt;
 const endedAt = ({ completedAt = 0 }: Stage): number => completedAt;
-const spanOfStage = ({ firstLaunchAt, completedAt }: Stage): Span[] => spanOf(firstLaunchAt, completedAt);
+const launchedAt = ({ firstLaunchAt = 0 }: Stage): number => firstLaunchAt;
 
 /** All the work that had been done by each moment at which a stage began or ended, taking each to work evenly. */
 function workDoneBy(stages: Stage[]): Map<number, number> {
-  const edges = stages.flatMap((stage) =>
-    spanOfStage(stage).flatMap(([from, to]) => {
-      const rate = (busyMs(stage) ?? 0) / Math.max(1, to - from);
-      return [
-        [from, rate],
-        [to, -rate],
-      ] as const;
-    }),
-  );
+  const edges: { at: number; change: number }[] = [];
+  for (const stage of stages) {
+    const rate = (busyMs(stage) ?? 0) / Math.max(1, endedAt(stage) - launchedAt(stage));
+    edges.push({ at: launchedAt(stage), change: rate }, { at: endedAt(stage), change: -rate });
+  }
   const done = new Map<number, number>();
   let [now, rate, total] = [0, 0, 0];
-  for (const [at, change] of edges.sort(([a], [b]) => a - b)) {
+  for (const { at, change } of edges.sort((a, b) => a.at - b.at)) {
     total += rate * (at - now);
     [now, rate] = [at, rate + change];
     done.set(at, total);
@@ -81,10 +79,10 @@ function groupOf(stages: Stage[], { executors }: Application): Group {
       place: places.get(stage) ?? 0,
     };
   });
-  return { loads, cores };
+  return { loads, cores, ms: lengthOf(loads, cores) };
 }
 
-function lengthOf({ loads, cores }: Group, change: Change = (load) => load): number {
+function lengthOf(loads: Timed[], cores: number, change: Change = (load) => load): number {
   const [first] = loads;
   if (first && loads.length === 1) {
     const { ms, workMs } = change(first, first.stage);
@@ -127,12 +125,11 @@ export interface Added {
 
 export class ApplicationReplay {
   private readonly groups = new Map<string, Group>();
-  private readonly running: Span[];
-  private readonly lengths = new Map<Group, number>();
+  private readonly inOrder: Group[];
 
   constructor(stages: Stage[], app: Application) {
     const timed = stages
-      .filter((stage) => spanOfStage(stage).some(([from, to]) => to > from))
+      .filter((stage) => Number(stage.completedAt) > Number(stage.firstLaunchAt))
       .sort((a, b) => submittedAt(a) - submittedAt(b));
     const runs: Stage[][] = [];
     let until = 0;
@@ -141,12 +138,8 @@ export class ApplicationReplay {
       runs.at(-1)?.push(stage);
       until = Math.max(until, endedAt(stage));
     }
-    for (const run of runs) {
-      const group = groupOf(run, app);
-      this.lengths.set(group, lengthOf(group));
-      for (const stage of run) this.groups.set(stageKey(stage), group);
-    }
-    this.running = timed.flatMap(spanOfStage);
+    this.inOrder = runs.map((run) => groupOf(run, app));
+    for (const group of this.inOrder) for (const { stage } of group.loads) this.groups.set(stageKey(stage), group);
   }
 
   has(key: string): boolean {
@@ -158,17 +151,17 @@ export class ApplicationReplay {
     const touched = unique(keys.flatMap((key) => this.groups.get(key) ?? []));
     return Math.max(
       0,
-      sumBy(touched, (group) => (this.lengths.get(group) ?? 0) - lengthOf(group, change)),
+      sumBy(touched, (group) => group.ms - lengthOf(group.loads, group.cores, change)),
     );
   }
 
   /** How much longer the stages would take on other cores, and how much longer those would be held. No stage had more than `most`. */
   addedOn(most: number, coresFor: (had: number) => number, changeOn: (had: number, cores: number) => Change): Added {
     const added = { ms: 0, coreMs: 0 };
-    for (const [group, wasMs] of this.lengths) {
+    for (const group of this.inOrder) {
       const had = Math.min(most, group.cores);
       const cores = coresFor(had);
-      const ms = lengthOf({ ...group, cores }, changeOn(had, cores)) - wasMs;
+      const ms = lengthOf(group.loads, cores, changeOn(had, cores)) - group.ms;
       added.ms += ms;
       added.coreMs += ms * cores;
     }
@@ -177,7 +170,11 @@ export class ApplicationReplay {
 
   /** The part of these spans in which no stage ran. */
   idleIn(spans: Span[]): number {
-    return spans.length && coveredMs([...spans, ...this.running]) - coveredMs(this.running);
+    if (!spans.length) return 0;
+    const running = this.inOrder.flatMap(({ loads }) =>
+      loads.map(({ stage }): Span => [launchedAt(stage), endedAt(stage)]),
+    );
+    return coveredMs([...spans, ...running]) - coveredMs(running);
   }
 }
 

@@ -8,7 +8,7 @@ import type { Prediction } from '../../model/size.ts';
 import { type Stage, stageKey, upkeepOf } from '../../model/stage.ts';
 import { busyMs, coresPerStep, slotsEach } from '../context/cores.ts';
 import { heapOf } from '../context/memory.ts';
-import { durationsOf, makespanMs } from '../context/scheduler.ts';
+import { scheduleOf } from '../context/scheduler.ts';
 import type { Account } from '../time/account.ts';
 import { lengthOf } from '../time/stretches.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
@@ -28,20 +28,10 @@ export interface Scaled extends Prediction {
   costShare: number;
 }
 
-/** Each task's duration. Of a stage that was not examined, only their sum is known. */
-const durationsIn = memoised((stage: Stage): Float64Array | undefined =>
-  stage.status === 'complete' && !stage.gap ? durationsOf(stage) : undefined,
-);
-
-const timesOf = memoised((_: Stage) => new Map<number, number>());
-
 function tasksMs(stage: Stage, cores: number): number {
-  const [tasks, known] = [Math.max(1, stage.tasks.total), timesOf(stage)];
+  const tasks = Math.max(1, stage.tasks.total);
   const count = Math.max(1, Math.min(tasks, Math.round(cores)));
-  const durations = durationsIn(stage);
-  if (!durations?.length) return (Math.ceil(tasks / count) * (busyMs(stage) ?? 0)) / tasks;
-  if (!known.has(count)) known.set(count, makespanMs(durations, count));
-  return known.get(count) ?? 0;
+  return scheduleOf(stage)?.timeOn(count) ?? (Math.ceil(tasks / count) * (busyMs(stage) ?? 0)) / tasks;
 }
 
 export class Scaling {
@@ -109,7 +99,7 @@ export class Scaling {
       config.scalesExecutors && slots < this.slots ? Math.min(had, slots) : Math.max(1, (had * slots) / this.slots);
     const withTasks = (end: keyof Slowdown): Added =>
       this.added(coresFor, (had, cores) => ({ ms, workMs }, stage) => {
-        const { waitsOn, mostTasks = 0 } = whatIfs.get(stageKey(stage)) ?? {};
+        const { waitsOn, mostTasks = 0 } = (stage.spread && whatIfs.get(stageKey(stage))) ?? {};
         const [tasks, wasMs] = [Math.max(1, stage.tasks.total), tasksMs(stage, had)];
         const split = cores > had ? Math.max(tasks, Math.min(cores, mostTasks)) : tasks;
         const spreadMs = (tasksMs(stage, cores) * tasks) / split;

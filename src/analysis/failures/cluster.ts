@@ -2,7 +2,7 @@
 
 import { advice } from '../fixes/advice.ts';
 import { moreDisk } from '../fixes/disk.ts';
-import { lostNode, survivingLosses } from '../fixes/lost-node.ts';
+import { ignoringLeavers, lostNode, survivingLosses } from '../fixes/lost-node.ts';
 import { moreHeap } from '../fixes/memory.ts';
 import { ALIKE, exitCodes, type FailureKind } from './kind.ts';
 
@@ -67,6 +67,7 @@ export const FETCH: FailureKind = {
   atSource: true,
   fixes: (context) => [
     { ...lostNode(context), title: 'Look at the host that held the data, not at the task that failed' },
+    ...ignoringLeavers(context),
     ...survivingLosses(context),
   ],
 };

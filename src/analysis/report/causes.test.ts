@@ -93,6 +93,18 @@ test('they stand under the attempt that ended the job, if it failed in another w
 });
 
 test.each([
+  ['running', true, 'warning'],
+  ['failed', true, 'critical'],
+  ['running', false, 'critical'],
+])('an attempt that lost shuffle data, of a %s job, with live = %s, is a %s', (status, live, severity) => {
+  const stage = { status: 'failed', failureReason: 'FetchFailedException: Failed to connect' };
+  const steps = [{ from: 5, seconds: 10, stage, job: { status } }];
+  const { causes, verdict } = ranked({ seconds: 16, steps, app: { live, endedAt: undefined } });
+  const { headline } = causes.find(({ id }) => id === 'task-failures');
+  expect([verdict, headline.includes('will then retry')]).toEqual([severity, severity === 'warning']);
+});
+
+test.each([
   ['complete', { severity: 'warning', failed: false, stakeMs: 20_000 }, 'succeeded'],
   ['failed', { severity: 'critical', failed: true }, 'failed too'],
 ])('a stage’s attempts are one finding that costs its reruns, when the last is %s', (status, expected, ending) => {

@@ -58,9 +58,9 @@ export function causesOf(
   price: Price | undefined,
   known: Cause[] = [],
 ): Causes {
-  const { reports, stages, scope, account } = context;
+  const { stages, scope } = context;
   const found = [
-    ...stageCauses(reports, stages, account?.activeMs),
+    ...stageCauses(context),
     ...wider.flatMap(({ subject, queryId, findings }) =>
       findings.map((finding): Cause => ({ queryId, ...finding, subject })),
     ),

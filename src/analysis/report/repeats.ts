@@ -5,9 +5,10 @@ import { groupsOf, sumBy, unique } from '../../lib/stats.ts';
 import { formatCount, formatDuration, listOf } from '../../lib/units.ts';
 import { byRank, isAlarm, type Range } from '../../model/finding.ts';
 import { type Stage, stageKey } from '../../model/stage.ts';
-import type { Cause, StageCause, StageHeader, StageReport } from '../../model/stage-report.ts';
+import type { Cause, StageCause, StageHeader } from '../../model/stage-report.ts';
 import { stagesIn } from '../../model/stage-report.ts';
 import { familyOf, likeness, SAMPLES } from '../context/families.ts';
+import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { elapsedIn, wallOf } from '../work/blocks.ts';
 import { asFailedAttempts } from './reruns.ts';
 
@@ -86,7 +87,8 @@ function sideBySide(causes: StageCause[]): Map<StageCause, string> {
   return leaders;
 }
 
-export function stageCauses(reports: StageReport[], stages: Stage[], applicationMs: number | undefined): Cause[] {
+export function stageCauses(context: ApplicationContext): Cause[] {
+  const { reports, stages } = context;
   const listed = new Map(stages.map((stage) => [stageKey(stage), stage]));
   const examined = new Set(reports.map(({ stage }) => stageKey(stage)));
   // The attempts of a stage all go by the first that was examined.
@@ -106,7 +108,7 @@ export function stageCauses(reports: StageReport[], stages: Stage[], application
       leaders.has(cause) && `beside ${leaders.get(cause)}`,
     ].flatMap((key) => (key ? `${cause.id} ${key}` : []));
   return linked(causes, keysOf).flatMap((group) => {
-    const retried = asFailedAttempts(group, stages, applicationMs);
+    const retried = asFailedAttempts(group, context);
     if (retried) return retried;
     const [lead] = group.toSorted(byRank);
     if (!lead || group.length === 1) return group;

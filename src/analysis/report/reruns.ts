@@ -3,11 +3,14 @@
 import { coveredMs, spanOf } from '../../lib/spans.ts';
 import { maxBy, unique } from '../../lib/stats.ts';
 import { formatDuration, listOf } from '../../lib/units.ts';
+import type { Job } from '../../model/application.ts';
 import { isAborted } from '../../model/ending.ts';
 import { type Stage, stageKey } from '../../model/stage.ts';
 import type { Cause, StageCause } from '../../model/stage-report.ts';
 import { shareOf } from '../estimates/stage-saving.ts';
 import { severityInApplication } from '../rules/severity.ts';
+import type { ApplicationContext } from '../time/wider-contexts.ts';
+import { willBeRetried } from './retried.ts';
 
 /** The first attempt's finding, since the others follow from it. The last may have ended in another way. */
 function merged(group: StageCause[], finalAttempt: number | undefined): StageCause | undefined {
@@ -28,17 +31,26 @@ function merged(group: StageCause[], finalAttempt: number | undefined): StageCau
 
 const ENDINGS: Partial<Record<Stage['status'], string>> = { complete: 'succeeded', running: 'is going on' };
 
-/** Unset unless the findings are of failed attempts at one stage, which had several. */
+/** Unset unless the findings are of failed attempts at one stage, which had several or is about to have another. */
 export function asFailedAttempts(
   group: StageCause[],
-  stages: Stage[],
-  applicationMs: number | undefined,
+  { stages, account, app, jobs }: ApplicationContext,
 ): Cause | undefined {
   if (group.some(({ stage }) => stage.id !== group[0]?.stage.id)) return undefined;
   const attempts = stages.filter(({ id }) => id === group[0]?.stage.id);
   const last = maxBy(attempts, ({ attempt }) => attempt);
   const first = merged(group, last && isAborted(last) ? last.attempt : undefined);
-  if (!first?.failed || !last || attempts.length < 2) return undefined;
+  if (!first?.failed || !last) return undefined;
+  const isAwaited = ({ status, stageIds }: Job): boolean => status === 'running' && stageIds.includes(last.id);
+  if (app.live && willBeRetried(last) && jobs?.some(isAwaited))
+    return {
+      ...first,
+      failed: false,
+      severity: 'warning',
+      headline: `${first.headline} Spark is computing the lost data again, and will then retry.`,
+      covers: attempts.map(stageKey),
+    };
+  if (attempts.length < 2) return undefined;
   const from = Math.min(...attempts.flatMap(({ completedAt }) => completedAt ?? []));
   const recomputed = stages.filter(
     ({ id, attempt, submittedAt = 0 }) =>
@@ -60,7 +72,7 @@ export function asFailedAttempts(
   };
   if (last.status === 'running') return { ...whole, failed: false, severity: 'warning' };
   if (last.status !== 'complete') return whole;
-  const severity = severityInApplication(rerunMs, applicationMs ?? rerunMs);
+  const severity = severityInApplication(rerunMs, account?.activeMs ?? rerunMs);
   return {
     ...whole,
     failed: false,

@@ -27,6 +27,13 @@ describe('cost', () => {
     expect([cost.money, cost.currency]).toEqual([expect.closeTo(4.2 + 1848 / 3600), 'EUR']);
   });
 
+  test('a skipped stage, which has no totals on Spark’s page, does not hide what was used', () => {
+    const evidence = application(waves());
+    const { stages } = evidence.overview;
+    stages.push({ ...stages[0], id: 9, status: 'skipped', totals: {} });
+    expect(judge(evidence, DEFAULT_POLICY).cost.usedCoreHours * 3600).toBeCloseTo(320);
+  });
+
   test('has no money without a price, and is absent without executors', () => {
     expect(sized(waves()).cost).not.toHaveProperty('money');
     expect(sized(waves({}, { app: { executors: undefined } })).cost).toBeUndefined();

@@ -2,6 +2,7 @@
 
 import { type Span, spanOf } from '../../lib/spans.ts';
 import { maxBy, sumBy } from '../../lib/stats.ts';
+import { Sweep } from '../../lib/sweep.ts';
 import type { Job } from '../../model/application.ts';
 import { isReceiver } from '../../model/call-site.ts';
 import type { Query } from '../../model/query.ts';
@@ -10,7 +11,7 @@ import { busyMs, coresOf, slotsATask } from '../context/cores.ts';
 import { allTasksKnown } from '../context/distribution.ts';
 import type { Lineage } from '../context/lineage.ts';
 import type { Part } from './parts.ts';
-import { type Lists, spanOfQuery, startedUpAt } from './period.ts';
+import { type Lists, startedUpAt } from './period.ts';
 
 export interface Segment {
   from: number;
@@ -34,31 +35,41 @@ export interface Segment {
 const FEW = 0.6;
 
 interface Load {
-  span: Span;
+  from: number;
+  to: number;
   stage: Stage;
   cores: number;
 }
 
 /** A stage's totals give only its average. Tasks that are known by themselves are drawn where they ran. */
 function loadsOf(stage: Stage, [from, to]: Span, { app }: Lists): Load[] {
+  const slots = slotsATask(stage, app.executors);
   const spread = (workMs: number, end: number): Load => ({
-    span: [from, end],
+    from,
+    to: end,
     stage,
-    cores: Math.max(workMs / Math.max(1, end - from), stage.status === 'complete' ? 0 : stage.tasks.running),
+    cores: slots * Math.max(workMs / Math.max(1, end - from), stage.status === 'complete' ? 0 : stage.tasks.running),
   });
   const workMs = busyMs(stage) ?? 0;
-  const tasks = (stage.status === 'complete' && !stage.tasks.failed ? (stage.slowest ?? []) : []).flatMap(
-    ({ launchedAt, durationMs = 0 }) => spanOf(launchedAt, launchedAt && launchedAt + durationMs),
-  );
-  const asLoad = (span: Span): Load => ({ span, stage, cores: 1 });
-  if (tasks.length && allTasksKnown(stage)) return tasks.map(asLoad);
+  if (stage.status !== 'complete' || stage.tasks.failed || !stage.slowest) return [spread(workMs, to)];
+  const tasks = stage.slowest
+    .filter(({ launchedAt }) => launchedAt !== undefined)
+    .map(
+      ({ launchedAt = 0, durationMs = 0 }): Load => ({
+        from: launchedAt,
+        to: launchedAt + durationMs,
+        stage,
+        cores: slots,
+      }),
+    );
+  if (tasks.length && allTasksKnown(stage)) return tasks;
   const typicalMs = stage.spread?.q3.runMs ?? 0;
-  const tail = tasks.filter(([start, end]) => end - start >= Math.max(3 * typicalMs, (to - from) / 4));
+  const tail = tasks.filter((task) => task.to - task.from >= Math.max(3 * typicalMs, (to - from) / 4));
   if (!tail.length) return [spread(workMs, to)];
-  const restMs = Math.max(0, workMs - sumBy(tail, ([start, end]) => end - start));
-  const lastStart = Math.max(...tail.map(([start]) => start));
+  const restMs = Math.max(0, workMs - sumBy(tail, (task) => task.to - task.from));
+  const lastStart = Math.max(...tail.map((task) => task.from));
   const restEnd = Math.max(lastStart, from + typicalMs, from + restMs / (coresOf(stage, app.executors) ?? 1));
-  return [spread(restMs, Math.min(to, restEnd)), ...tail.map(asLoad)];
+  return [spread(restMs, Math.min(to, restEnd)), ...tail];
 }
 
 /** Where jobs are missing from the list, stages that are missing too may have run. */
@@ -79,52 +90,50 @@ export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segmen
   const stages = lists.stages.filter(({ description }) => !isReceiver(description));
   const jobs = lists.jobs?.filter(({ description }) => !isReceiver(description)) ?? [];
   const [start, end] = period;
-  const edges: { at: number; apply(): void }[] = [];
-  /** What is going on at one moment, in the order in which it began. */
-  function track<T>(items: T[], spansOf: (item: T) => Span[]): Set<T> {
-    const active = new Set<T>();
-    for (const item of items)
-      for (const [from, to] of spansOf(item))
-        if (to > from)
-          edges.push({ at: from, apply: () => active.add(item) }, { at: to, apply: () => active.delete(item) });
-    return active;
-  }
   const timed = stages.filter((stage) => ran(stage) && stage.submittedAt !== undefined);
-  const spanOfJob = ({ submittedAt, completedAt = end }: Job): Span[] => spanOf(submittedAt, completedAt);
   const isPartial = (job: Job): boolean =>
     lineage.stagesOf([job]).filter(({ submittedAt }) => submittedAt !== undefined).length < (job.stagesRun ?? 0);
   const someMissing = missing.dropped + missing.unlisted > 0 || timed.length < stages.filter(ran).length;
+  const beginOf = (one: Job | Stage | Query): number | undefined => one.submittedAt;
+  const endOf = (one: Job | Stage): number => one.completedAt ?? end;
 
-  const queued = track(timed, (one) => spanOf(one.submittedAt, one.firstLaunchAt ?? one.completedAt ?? end));
-  const running = track(timed, (one) => spanOf(one.firstLaunchAt, one.completedAt ?? end));
-  const allLoads = timed
-    .flatMap((one) => spanOf(one.firstLaunchAt, one.completedAt ?? end).flatMap((span) => loadsOf(one, span, lists)))
-    .map((load) => ({ ...load, cores: load.cores * slotsATask(load.stage, app.executors) }));
-  const loads = track(allLoads, ({ span }) => [span]);
-  const activeQueries = track(queries, spanOfQuery);
-  const activeJobs = track(jobs, spanOfJob);
-  const partialJobs = track(someMissing ? jobs.filter(isPartial) : [], spanOfJob);
-  const holes = track(withoutJobs(lists, period), (span) => [span]);
-  let held = 0;
-  for (const { addedAt = start, removedAt = end, slots } of app.executors ?? [])
-    edges.push({ at: addedAt, apply: () => (held += slots) }, { at: removedAt, apply: () => (held -= slots) });
-  const segments: Segment[] = [];
-  let before: Job | undefined;
-  let withNext = 0;
-  for (const job of jobs) {
-    const begin = (): void => {
-      for (const segment of segments.slice(withNext)) segment.next = job;
-      withNext = segments.length;
-    };
-    for (const [from, to] of spanOfJob(job))
-      edges.push({ at: from, apply: begin }, { at: to, apply: () => (before = job) });
-  }
-  edges.push({ at: startedUpAt(app), apply: () => undefined }, { at: end, apply: () => undefined });
+  const queued = new Sweep(timed, beginOf, (one) => one.firstLaunchAt ?? endOf(one));
+  const running = new Sweep(timed, (one) => one.firstLaunchAt, endOf);
+  const loads = new Sweep(
+    timed.flatMap((one) =>
+      one.firstLaunchAt === undefined ? [] : loadsOf(one, [one.firstLaunchAt, endOf(one)], lists),
+    ),
+    (load) => load.from,
+    (load) => load.to,
+  );
+  const activeQueries = new Sweep(
+    queries,
+    beginOf,
+    (one) => one.submittedAt && one.submittedAt + (one.durationMs ?? 0),
+  );
+  const activeJobs = new Sweep(jobs, beginOf, endOf);
+  const partialJobs = new Sweep(someMissing ? jobs.filter(isPartial) : [], beginOf, endOf);
+  const holes = new Sweep(
+    withoutJobs(lists, period),
+    ([from]) => from,
+    ([, to]) => to,
+  );
+  const executors = new Sweep(
+    app.executors ?? [],
+    (one) => one.addedAt ?? start,
+    (one) => one.removedAt ?? end,
+  );
+  const sweeps = [queued, running, loads, activeQueries, activeJobs, partialJobs, holes, executors];
+  const byBegin = jobs
+    .filter((job) => job.submittedAt !== undefined)
+    .sort((a, b) => Number(a.submittedAt) - Number(b.submittedAt));
+  const byEnd = jobs.filter((job) => job.submittedAt !== undefined).sort((a, b) => endOf(a) - endOf(b));
+  const readyAt = Math.round(startedUpAt(app));
 
-  function now(): Pick<Segment, 'part' | 'used' | 'stage' | 'job'> {
-    const [[waiter], [runner], [job]] = [queued, running, partialJobs];
+  function stateAt(now: number, held: number): Pick<Segment, 'part' | 'used' | 'stage' | 'job'> {
+    const [waiter, runner, job] = [queued.at(now)[0], running.at(now)[0], partialJobs.at(now)[0]];
     if (runner) {
-      const each = [...loads];
+      const each = loads.at(now);
       const stage = maxBy(each, ({ cores }) => cores)?.stage ?? runner;
       // A stage can only be queuing if the others have every core.
       const used = Math.max(
@@ -133,29 +142,41 @@ export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segmen
       );
       return { part: used <= FEW * held ? 'few-tasks' : 'work', used: Math.min(used, held || used), stage };
     }
-    if (job || holes.size) {
+    if (job || holes.at(now).length) {
       const isDropped = missing.dropped > 0 && (!job || !missing.unlisted);
       return { part: isDropped ? 'unknown' : 'unread', used: 0, job };
     }
     return { part: waiter ? 'waiting' : 'driver', used: 0, stage: waiter };
   }
-  let from = start;
-  for (const { at, apply } of edges.sort((a, b) => a.at - b.at)) {
-    const to = Math.min(Math.round(at), end);
-    if (to > from) {
-      const state = now();
-      segments.push({
-        from,
-        to,
-        ...state,
-        held: Math.max(held, state.used),
-        inJob: activeJobs.size > 0,
-        query: [...activeQueries].at(-1),
-        before,
-      });
-      from = to;
+
+  const segments: Segment[] = [];
+  let [begun, ended, held] = [0, 0, 0];
+  for (let from = start; from < end; ) {
+    if (from >= executors.changesAt) held = sumBy(executors.at(from), ({ slots }) => slots);
+    while (Number(byBegin[begun]?.submittedAt) <= from) begun += 1;
+    while (ended < byEnd.length && endOf(byEnd[ended] as Job) <= from) ended += 1;
+    const next = byBegin[begun];
+    let to = Math.min(end, next?.submittedAt ?? end, readyAt > from ? readyAt : end);
+    for (const sweep of sweeps) {
+      sweep.at(from);
+      to = Math.min(to, sweep.changesAt);
     }
-    apply();
+    const { part, used, stage, job } = stateAt(from, held);
+    const [inJob, query] = [activeJobs.at(from).length > 0, activeQueries.at(from).at(-1)];
+    segments.push({
+      from,
+      to,
+      part,
+      held: Math.max(held, used),
+      used,
+      stage,
+      job,
+      inJob,
+      query,
+      before: byEnd[ended - 1],
+      next,
+    });
+    from = to;
   }
   return segments;
 }

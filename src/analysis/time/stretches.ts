@@ -74,6 +74,7 @@ function betweenQueries({ before, next }: Segment, lineage: Lineage): Activity {
 export function stretchesOf(segments: Segment[], lists: Lists, lineage: Lineage): Stretch[] {
   const { app, scope, jobs } = lists;
   const [session, readyAt] = [isSession(lists), startedUpAt(app)];
+  const hasHudi = lists.stages.some(({ library }) => library === 'Hudi');
   const firstStageAt = segments.find(({ part }) => part !== 'driver')?.from ?? Number.POSITIVE_INFINITY;
   const lastStageAt = segments.findLast(({ part }) => part !== 'driver')?.to ?? 0;
   const isStartUp = ({ to }: Segment): boolean => scope.kind === 'application' && to <= Math.min(readyAt, firstStageAt);
@@ -81,7 +82,11 @@ export function stretchesOf(segments: Segment[], lists: Lists, lineage: Lineage)
     const { from, query, before, next } = segment;
     if (isStartUp(segment)) return 'start-up';
     if (segment.inJob) return 'scheduling';
-    if ([before, next].every((job) => job && lineage.stagesOf([job])[0]?.library === 'Hudi') && (query || !session))
+    if (
+      hasHudi &&
+      (query || !session) &&
+      [before, next].every((job) => job && lineage.stagesOf([job])[0]?.library === 'Hudi')
+    )
       return 'hudi';
     if (query) return inQuery(segment, query, lineage);
     if (session || [before, next].some((job) => isBatch(job?.description))) return 'rest';
@@ -89,21 +94,20 @@ export function stretchesOf(segments: Segment[], lists: Lists, lineage: Lineage)
     return betweenQueries(segment, lineage);
   }
 
-  const pieces: Segment[] = [];
-  for (const segment of segments.filter(({ part }) => part === 'driver')) {
-    const last = pieces.at(-1);
-    const joins =
-      last?.to === segment.from &&
-      last.query === segment.query &&
-      last.inJob === segment.inJob &&
-      isStartUp(last) === isStartUp(segment);
-    if (last && joins) last.to = segment.to;
-    else pieces.push({ ...segment });
+  const stretches: Stretch[] = [];
+  const goesOn = (first: Segment, segment: Segment | undefined): boolean =>
+    segment?.part === 'driver' &&
+    segment.query === first.query &&
+    segment.inJob === first.inJob &&
+    isStartUp(segment) === isStartUp(first);
+  for (let at = 0; at < segments.length; at += 1) {
+    const first = segments[at] as Segment;
+    if (first.part !== 'driver') continue;
+    while (goesOn(first, segments[at + 1])) at += 1;
+    const [{ from, query, before, next }, { to }] = [first, segments[at] as Segment];
+    stretches.push({ from, to, query, before, next, activity: activityOf(to === first.to ? first : { ...first, to }) });
   }
-  return pieces.map((piece) => {
-    const { from, to, query, before, next } = piece;
-    return { from, to, query, before, next, activity: activityOf(piece) };
-  });
+  return stretches;
 }
 
 /** "between collect at job.py:40 and parquet()". */

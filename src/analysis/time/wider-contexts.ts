@@ -3,9 +3,9 @@
 import { memoised } from '../../lib/memoised.ts';
 import { clamp } from '../../lib/stats.ts';
 import { SECOND } from '../../lib/units.ts';
-import type { Application } from '../../model/application.ts';
+import type { Application, Job } from '../../model/application.ts';
 import { Config } from '../../model/config.ts';
-import type { Evidence, Scope } from '../../model/evidence.ts';
+import type { Evidence, Scope, StageEvidence, StageList } from '../../model/evidence.ts';
 import type { Limits } from '../../model/limits.ts';
 import { DEFAULT_LIMITS } from '../../model/limits.ts';
 import type { PlanNode } from '../../model/plan.ts';
@@ -49,29 +49,53 @@ function withinTheRun(lists: Lists): Lists {
     const { submittedAt, durationMs = Number.POSITIVE_INFINITY } = query;
     if (!submittedAt) return query;
     const cutOff = lists.app.endedAt !== undefined && submittedAt + durationMs > end + CLOSING_MS;
-    return { ...query, cutOff, durationMs: clamp(end - submittedAt, 0, durationMs) };
+    const withinMs = clamp(end - submittedAt, 0, durationMs);
+    return withinMs === durationMs ? query : { ...query, cutOff, durationMs: withinMs };
   };
   return { ...lists, queries: lists.queries?.map(clipped) };
 }
 
-function listsOf({ app, scope, jobs, queries, overview, examined }: Evidence): Lists {
+function listsOf(
+  overview: StageList,
+  examined: StageEvidence[],
+  given: Pick<Lists, 'app' | 'scope' | 'jobs' | 'queries'>,
+): Lists {
   const stages = merged(
     overview.stages,
     examined.map(({ stage }) => stage),
   );
   const unlisted = Math.max(0, overview.total - overview.stages.filter(ran).length);
-  return withinTheRun({ app, scope, jobs, queries, stages, missing: { dropped: overview.dropped, unlisted } });
+  return withinTheRun({ ...given, stages, missing: { dropped: overview.dropped, unlisted } });
 }
 
-const derivedFrom = memoised((evidence: Evidence): Omit<ApplicationContext, 'reports' | 'limits'> => {
-  const lists = listsOf(evidence);
-  const lineage = new Lineage(lists.stages, lists.jobs, lists.queries);
-  return { ...lists, lineage, account: accountOf(lists, lineage), config: new Config(lists.app) };
-});
+type Derived = Omit<ApplicationContext, 'reports' | 'limits'>;
+
+/** Kept by the evidence's parts: the collector needs it too, before the evidence is whole. */
+const derivedFrom = memoised(
+  (
+    examined: StageEvidence[],
+    overview: StageList,
+    app: Application,
+    scope: Scope,
+    jobs?: Job[],
+    queries?: Query[],
+  ): Derived => {
+    const lists = listsOf(overview, examined, { app, scope, jobs, queries });
+    const lineage = new Lineage(lists.stages, lists.jobs, lists.queries);
+    return { ...lists, lineage, account: accountOf(lists, lineage), config: new Config(lists.app) };
+  },
+);
 
 /** With no stage judged yet. */
-export const applicationContextOf = (evidence: Evidence, limits = DEFAULT_LIMITS): ApplicationContext => ({
-  ...derivedFrom(evidence),
+export const applicationContextOf = (
+  { examined, overview, app, scope, jobs, queries }: Evidence,
+  limits = DEFAULT_LIMITS,
+): ApplicationContext => ({
+  ...derivedFrom(examined, overview, app, scope, jobs, queries),
   reports: [],
   limits,
 });
+
+/** Whether the listed stages hold all of the task time. A skipped stage has none to give. */
+export const hasAllTaskTime = ({ stages, missing }: ApplicationContext): boolean =>
+  !missing.dropped && !missing.unlisted && stages.every((stage) => !ran(stage) || stage.totals.runMs !== undefined);

@@ -24,9 +24,11 @@ const COSTLY = /EvalPython|InPandas|^Window$|^CartesianProduct$/;
 const isWhole = ({ status, attempt, description, upkeep }: Stage): boolean =>
   status === 'complete' && !attempt && !isBatch(description) && !upkeep;
 
+/** One stage may take far longer than the rest, as the first does when it starts Python or warms the JVM. */
 function alikeAmong(stages: Stage[]): Stage[] {
-  const mostMs = Math.max(...stages.map((stage) => taskMsOf([stage])));
-  return stages.filter((stage) => taskMsOf([stage]) >= ALIKE * mostMs).sort((a, b) => a.id - b.id);
+  const [mostMs = 0, secondMs = 0, thirdMs = 0] = stages.map((stage) => taskMsOf([stage])).sort((a, b) => b - a);
+  const usualMs = secondMs < ALIKE * mostMs && thirdMs > 0 && thirdMs >= ALIKE * secondMs ? secondMs : mostMs;
+  return stages.filter((stage) => taskMsOf([stage]) >= ALIKE * usualMs).sort((a, b) => a.id - b.id);
 }
 
 /** "RDD 30 (map at Job.scala:40)". */

@@ -36,6 +36,11 @@ test('only what Spark timed has a time of its own, and the rest is the fused blo
   ]);
 });
 
+test('a timed operator of no known kind goes by Spark’s name for it', () => {
+  const plan = { ...node('CometColumnarToRow', { kind: 'other' }, scan('orders', {}, 1e6)), ownMs: 60_000 };
+  expect(secondsOf(steps({ plan }))[0]).toEqual(['Run CometColumnarToRow on orders', 60]);
+});
+
 test('a stage of an RDD that a query reads is not that query’s write', () => {
   const plan = node(
     'Execute',

@@ -6,7 +6,7 @@ import { batchOf, isReaderCall, readable } from '../../model/call-site.ts';
 import type { OperatorKind, PlanNode } from '../../model/plan.ts';
 import { linkPlan, rowsOut } from '../../model/plan.ts';
 import type { Stage } from '../../model/stage.ts';
-import { ran, stageKey, upkeepOf } from '../../model/stage.ts';
+import { stageKey, upkeepOf } from '../../model/stage.ts';
 import type { Fragment } from '../context/fragment.ts';
 import {
   describeParse,
@@ -18,7 +18,7 @@ import {
   UPKEEP_NAMES,
 } from '../context/stage-name.ts';
 import { readsCache } from '../context/volume.ts';
-import type { ApplicationContext } from '../time/wider-contexts.ts';
+import { type ApplicationContext, hasAllTaskTime } from '../time/wider-contexts.ts';
 import type { Block, TimedPart } from './blocks.ts';
 import { blocksOf, taskMsOf, timeIn } from './blocks.ts';
 
@@ -44,7 +44,7 @@ function timedName({ node }: TimedPart): string {
   const [{ op }, rows] = [node, mainTable(node) ?? 'rows'];
   if (op.kind === 'exchange') return `Shuffle ${rows}${keysAfter('by', op.keys)}`;
   if (op.kind === 'sort') return `Sort ${rows}${keysAfter('by', op.keys)}`;
-  return describeStep(node) ?? `${VERBS[op.kind] ?? 'Pass on'} ${rows}`;
+  return describeStep(node) ?? `${VERBS[op.kind] ?? `Run ${node.name} on`} ${rows}`;
 }
 
 const lowerFirst = (text: string): string => text.charAt(0).toLowerCase() + text.slice(1);
@@ -99,7 +99,7 @@ function workIn(block: Block, { lineage }: ApplicationContext): Work[] {
 
 /** The largest first. They add up to the task time of the stages. */
 export function workOf(context: ApplicationContext): Work[] {
-  const { stages, queries = [], lineage, app, missing, scope } = context;
+  const { stages, queries = [], lineage, app, scope } = context;
   const planned = queries.flatMap((query) =>
     query.plan ? blocksOf(linkPlan(query.plan), lineage.stagesOfQuery(query)) : [],
   );
@@ -111,11 +111,9 @@ export function workOf(context: ApplicationContext): Work[] {
       stages.filter((stage) => !placed.has(stage)),
     ),
   ].flatMap((block) => workIn(block, context));
-  const isPartial =
-    missing.dropped + missing.unlisted > 0 || stages.some((stage) => ran(stage) && stage.totals.runMs === undefined);
   // In local mode a Spark UI gives the application's duration as the driver's task time.
   const allMs = sumBy(app.executors ?? [], ({ id, taskMs }) => (id === 'driver' ? 0 : taskMs));
-  if (isPartial && scope.kind === 'application')
+  if (scope.kind === 'application' && !hasAllTaskTime(context))
     parts.push({ name: 'Stages that were not read', taskMs: allMs - taskMsOf(stages) });
   const byTime = (a: Work, b: Work): number => b.taskMs - a.taskMs;
   const joined = groupsOf(

@@ -3,28 +3,46 @@
 import type { Application, Job } from '../../model/application.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
-import type { Stage } from '../../model/stage.ts';
+import type { Stage, Task } from '../../model/stage.ts';
+import type { Kept } from './packing.ts';
 
-/** One SQL metric, over the tasks that reported it. */
-export interface Accumulated {
-  total: number;
-  max: number;
-  /** Those whose tasks reported it, as "3.0". */
-  stages: string[];
+/** What only a stage that is examined needs, in the form that was cheapest to keep. */
+export interface StageDetail {
+  /** For each of `METRICS`: the least, the quartiles and the most. Unset if no task has succeeded. */
+  quartiles?: number[][];
+  slowest?: Task[];
+  failures: Task[];
+  /** Spark's list of the stage's RDDs, unparsed. */
+  rdds: string;
+  /** The SQL metrics that its tasks reported. */
+  metrics: [accumulatorId: number, total: number, max: number][];
+  gap?: string;
+}
+
+export interface LoggedStage extends Pick<Stage, 'jobIds' | 'tasksDropped'> {
+  /** What a Spark UI's list has of it. */
+  row: Stage;
+  /** The query whose metrics it adds to. A new attempt takes its place there. */
+  queryId?: number;
+  detail: Kept<StageDetail>;
+}
+
+export interface QueryDetail {
+  /** The event with its latest plan, unparsed: few plans are ever wanted. */
+  planEvent?: string;
+  /** The SQL metrics that the driver reported. */
+  metrics: [accumulatorId: number, value: number][];
 }
 
 export interface LoggedQuery extends Omit<Query, 'plan'> {
-  /** The event with its latest plan, unparsed: few plans are ever wanted. Unset if there was no room for it. */
-  planEvent?: string;
-  /** By accumulator id. */
-  metrics: Map<number, Accumulated>;
+  /** Unset if there was no room for it. */
+  detail?: Kept<QueryDetail>;
 }
 
 export interface EventLog {
   app: Application;
   jobs: Job[];
-  /** Each with its spread, its slowest tasks and its failures. */
-  stages: Stage[];
+  stages: LoggedStage[];
   queries: LoggedQuery[];
   gaps: Gap[];
 }

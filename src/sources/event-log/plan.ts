@@ -3,12 +3,37 @@
 import * as z from 'zod/mini';
 import type { TableShuffle } from '../../model/plan.ts';
 import type { Query } from '../../model/query.ts';
+import { stageKey } from '../../model/stage.ts';
 import { readAggregateOutputs } from '../plan/aggregate-outputs.ts';
 import { withScanDetails } from '../plan/details.ts';
 import type { OperatorMetric, RawNode, RawOperator } from '../plan/raw-operator.ts';
 import { MAX_OPERATORS, PlanError, readPlan } from '../plan/read-plan.ts';
 import { shufflesIn } from '../plan/shuffles.ts';
-import type { Accumulated, LoggedQuery } from './event-log.ts';
+import type { LoggedQuery, LoggedStage, QueryDetail } from './event-log.ts';
+import { unpacked } from './packing.ts';
+
+/** One SQL metric, over the tasks that reported it. */
+interface Accumulated {
+  total: number;
+  max: number;
+  /** Those whose tasks reported it, as "3.0". */
+  stages: string[];
+}
+
+function accumulated({ metrics }: QueryDetail, stages: LoggedStage[]): Map<number, Accumulated> {
+  const all = new Map<number, Accumulated>();
+  for (const [id, value] of metrics) if (value >= 0) all.set(id, { total: value, max: value, stages: [] });
+  for (const { row, detail } of stages)
+    for (const [id, total, max] of unpacked(detail).metrics) {
+      const known = all.get(id) ?? { total: 0, max, stages: [] };
+      all.set(id, {
+        total: known.total + total,
+        max: Math.max(known.max, max),
+        stages: [...known.stages, stageKey(row)],
+      });
+    }
+  return all;
+}
 
 const PlanInfo = z.object({
   nodeName: z.string(),
@@ -103,18 +128,22 @@ function graphOf(root: unknown, values: Map<number, Accumulated>): RawNode[] {
 }
 
 /** Unknown where the plan was not kept, or is damaged. */
-export function shufflesOf({ planEvent = '' }: LoggedQuery): TableShuffle[] | undefined {
+export function shufflesOf({ detail }: LoggedQuery): TableShuffle[] | undefined {
   try {
+    const planEvent = (detail && unpacked(detail).planEvent) ?? '';
     return shufflesIn(PlanEvent.parse(JSON.parse(planEvent)).physicalPlanDescription ?? '');
   } catch {
     return undefined;
   }
 }
 
-export function planOf({ planEvent, metrics, gap }: LoggedQuery): Pick<Query, 'plan' | 'gap'> {
-  if (!planEvent) return { gap: gap ?? { kind: 'dropped', reason: 'The query’s plan is not in the log.' } };
+/** `stages` are those that add to its metrics. */
+export function planOf({ detail: kept, gap }: LoggedQuery, stages: LoggedStage[]): Pick<Query, 'plan' | 'gap'> {
+  const detail = kept && unpacked(kept);
+  if (!detail?.planEvent) return { gap: gap ?? { kind: 'dropped', reason: 'The query’s plan is not in the log.' } };
   try {
-    const { physicalPlanDescription: text = '', sparkPlanInfo } = PlanEvent.parse(JSON.parse(planEvent));
+    const { physicalPlanDescription: text = '', sparkPlanInfo } = PlanEvent.parse(JSON.parse(detail.planEvent));
+    const metrics = accumulated(detail, stages);
     return { plan: withScanDetails(readPlan(graphOf(sparkPlanInfo, metrics), readAggregateOutputs(text)), text) };
   } catch (error) {
     if (error instanceof PlanError) return { gap: { kind: error.kind, reason: error.message } };

@@ -64,7 +64,10 @@ describe('every form of one log gives the same', () => {
     ['a vendor’s events', () => [logOf(lines.flatMap((line) => [line, '{"Event":"com.vendor.Thing","Task Info":7}']))]],
   ])('%s', async (_, files) => {
     const log = await read(...files());
-    const trimmed = log.queries.map((query) => ({ ...query, planEvent: query.planEvent.trim() }));
+    const trimmed = log.queries.map((query) => ({
+      ...query,
+      detail: { ...query.detail, planEvent: query.detail.planEvent.trim() },
+    }));
     expect({ ...log, queries: trimmed }).toEqual(whole);
   });
 

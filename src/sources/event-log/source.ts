@@ -1,5 +1,6 @@
 // A log that has been read, as a source. It has no server to spare, so every round has room for everything.
 
+import { unique } from '../../lib/stats.ts';
 import type { Application, Job } from '../../model/application.ts';
 import { isSparksOwn } from '../../model/call-site.ts';
 import { Config } from '../../model/config.ts';
@@ -7,12 +8,15 @@ import type { ListScope, StageEvidence } from '../../model/evidence.ts';
 import type { Gap } from '../../model/gap.ts';
 import type { Query } from '../../model/query.ts';
 import { type Overview, type Source, SourceError, type WithGaps } from '../../model/source.ts';
-import { type Stage, type StageRef, stageKey } from '../../model/stage.ts';
+import { type Metrics, type Spread, type Stage, type StageRef, stageKey } from '../../model/stage.ts';
 import { BUCKET_MIN_BYTES } from '../../model/thresholds.ts';
 import { cleaner, secretNamesOf } from '../clean.ts';
 import { surroundingsOf } from '../surroundings.ts';
-import type { EventLog, LoggedQuery } from './event-log.ts';
+import type { EventLog, LoggedQuery, LoggedStage } from './event-log.ts';
+import { unpacked } from './packing.ts';
 import { planOf, shufflesOf } from './plan.ts';
+import { dagIn } from './rdds.ts';
+import { metricsFrom } from './replay/task-events.ts';
 
 const EARLIER_QUERIES = 20;
 
@@ -26,8 +30,19 @@ const listed = ({ id, rootId, jobIds, description, submittedAt, durationMs, erro
   error,
 });
 
-/** What a Spark UI's list has of a stage. The rest is cleaned only for a stage that is examined. */
-const row = ({ spread, slowest, failures, dag, jobIds, gap, tasksDropped, ...totals }: Stage): Stage => totals;
+const RDDS_DAMAGED: Gap = { kind: 'unclear', reason: 'The log’s list of its RDDs is damaged.' };
+
+function spreadOf(quartiles: number[][]): Spread {
+  const at = (place: number): Metrics => metricsFrom((metric) => quartiles[metric]?.[place]);
+  return { min: at(0), q1: at(1), median: at(2), q3: at(3), max: at(4) };
+}
+
+/** All that the log has of a stage. */
+export function stageOf({ row, jobIds, tasksDropped, detail }: LoggedStage): Stage {
+  const { quartiles, slowest, failures, rdds, gap } = unpacked(detail);
+  const spread = quartiles && spreadOf(quartiles);
+  return { ...row, jobIds, tasksDropped, spread, slowest, failures, dag: dagIn(rdds), gap };
+}
 
 function remembered<T>(kept: Map<number, T>, id: number, make: () => T): T {
   if (!kept.has(id)) kept.set(id, make());
@@ -39,7 +54,9 @@ export class EventLogSource implements Source {
   readonly affordsAll = true;
   readonly trouble = undefined;
   private readonly clean: <T>(value: T) => T;
-  private readonly stages: Map<string, Stage>;
+  /** The attempts of each stage. */
+  private readonly stages = new Map<number, LoggedStage[]>();
+  private readonly jobById: Map<number, Job>;
   private readonly logged: Map<number, LoggedQuery>;
   private readonly queryOfJob: Map<number, LoggedQuery>;
   private readonly lists: { jobs: Job[]; queries: Query[] };
@@ -49,7 +66,8 @@ export class EventLogSource implements Source {
   constructor(private readonly log: EventLog) {
     this.clean = cleaner(secretNamesOf(log.app.settings ?? {}));
     this.knownApp = this.clean(log.app);
-    this.stages = new Map(log.stages.map((stage) => [stageKey(stage), stage]));
+    for (const stage of log.stages) this.stages.set(stage.row.id, (this.stages.get(stage.row.id) ?? []).concat(stage));
+    this.jobById = new Map(log.jobs.map((job) => [job.id, job]));
     this.logged = new Map(log.queries.map((query) => [query.id, query]));
     this.queryOfJob = new Map(log.queries.flatMap((query) => query.jobIds.map((id) => [id, query])));
     this.lists = this.clean({ jobs: log.jobs, queries: log.queries.map(listed) });
@@ -70,7 +88,7 @@ export class EventLogSource implements Source {
     const stages = this.log.stages.filter(
       (stage) => scope.kind === 'application' || stage.jobIds?.some((id) => jobIds?.includes(id)),
     );
-    return this.clean({ stages: stages.map(row), total: stages.length, dropped: 0, gaps: this.log.gaps });
+    return this.clean({ stages: stages.map(({ row }) => row), total: stages.length, dropped: 0, gaps: this.log.gaps });
   }
 
   async jobs(): Promise<WithGaps<Job[]>> {
@@ -81,10 +99,15 @@ export class EventLogSource implements Source {
     return { value: this.lists.queries, gaps: [] };
   }
 
+  private stagesOf({ id, jobIds }: LoggedQuery): LoggedStage[] {
+    const stageIds = unique(jobIds.flatMap((jobId) => this.jobById.get(jobId)?.stageIds ?? []));
+    return stageIds.flatMap((stageId) => this.stages.get(stageId)?.filter(({ queryId }) => queryId === id) ?? []);
+  }
+
   private planned(id: number): Query {
     return remembered(this.plans, id, () => {
-      const query: LoggedQuery = this.logged.get(id) ?? { id, jobIds: [], metrics: new Map() };
-      return this.clean({ ...listed(query), settings: query.settings, ...planOf(query) });
+      const query: LoggedQuery = this.logged.get(id) ?? { id, jobIds: [] };
+      return this.clean({ ...listed(query), settings: query.settings, ...planOf(query, this.stagesOf(query)) });
     });
   }
 
@@ -120,11 +143,13 @@ export class EventLogSource implements Source {
   }
 
   async stage(ref: StageRef): Promise<StageEvidence> {
-    const stage = this.clean(this.stages.get(stageKey(ref)));
-    if (!stage) throw new SourceError(`The log holds no stage ${stageKey(ref)}.`);
+    const logged = this.stages.get(ref.id)?.find(({ row }) => row.attempt === ref.attempt);
+    if (!logged) throw new SourceError(`The log holds no stage ${stageKey(ref)}.`);
+    const stage = this.clean(stageOf(logged));
     const query = this.queryOf(stage);
     const evidence = { app: this.knownApp, stage, query };
     const gaps: Gap[] = query?.gap ? [query.gap] : [];
+    if (!stage.dag) gaps.push(RDDS_DAMAGED);
     if (stage.tasksDropped && stage.gap) gaps.push({ kind: 'dropped', reason: stage.gap });
     if (!stage.jobIds?.length && stage.dag?.sql)
       gaps.push({ kind: 'unclear', reason: 'Its job is not in the log, so its plan was not read.' });

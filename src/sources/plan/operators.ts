@@ -190,6 +190,8 @@ function readPython(text: string, operator: RawOperator): Python {
   return {
     kind: 'python',
     arrow: !operator.name.startsWith('Batch'),
+    // The text ends with PySpark's number for the kind of function.
+    ...(/\], 101$/.test(text.trim()) && { eachRow: true }),
     calls,
     workerMs: totalOf(operator, 'time to run Python workers'),
   };

@@ -48,6 +48,13 @@ test('a cache that later actions compute again, with the garbage collection that
 test('RDDs that several actions share', () =>
   expect(ranked(actions(rdd('count at A.scala:1'), rdd('sum at A.scala:2'))).fixIds).toEqual(['rdd-persist']));
 
+test('a first action that takes far longer, as it warms up, hides no repeat', () => {
+  const first = { ...rdd('count at A.scala:1'), tasks: times(8, scanned(100, 16)) };
+  const { lead } = ranked(actions(first, rdd('sum at A.scala:2'), rdd('max at A.scala:3')));
+  expect([lead.id, lead.covers]).toEqual(['recomputation', ['0.0', '1.0', '2.0']]);
+  expect(ranked(actions(first, rdd('sum at A.scala:2'))).raised).toEqual([]);
+});
+
 test.each([
   ['only a scan and a plain filter are shared', actions(...times(3, filtered('(k > 5)')))],
   ['the filters differ', actions(COSTLY, filtered('RLIKE(body, ham)'))],

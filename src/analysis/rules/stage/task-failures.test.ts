@@ -242,15 +242,21 @@ test.each([
   ).toBe(code),
 );
 
+const IGNORE = 'spark.stage.ignoreDecommissionFetchFailure';
+const REMEMBER = 'spark.scheduler.maxRetainedRemovedDecommissionExecutors';
+const NAMED = 'FetchFailed(BlockManagerId(1, node-1, 7337, None), shuffleId=0)';
 test.each([
-  ['3.3.0', {}, ['more-stage-attempts', 'lost-node']],
-  ['3.5.5', {}, ['ignore-decommission', 'more-stage-attempts', 'lost-node']],
-  ['3.5.5', { 'spark.stage.ignoreDecommissionFetchFailure': 'true' }, ['more-stage-attempts', 'lost-node']],
-  ['4.1.2', {}, ['more-stage-attempts', 'lost-node']],
-])('with decommissioning on in %s, only what is off is offered', (version, more, ids) => {
+  ['3.3.0', NAMED, {}, []],
+  ['3.5.5', NAMED, {}, [IGNORE, REMEMBER]],
+  ['3.5.5', NAMED, { [IGNORE]: 'true' }, [REMEMBER]],
+  ['4.1.2', NAMED, {}, [REMEMBER]],
+  ['4.1.2', NAMED, { [REMEMBER]: '50' }, []],
+  ['3.5.5', 'MetadataFetchFailedException: Missing an output location for shuffle 0', {}, []],
+])('with decommissioning on in %s, only what is off and would help is offered: %s', (version, error, more, keys) => {
   const settings = { 'spark.decommission.enabled': 'true', ...more };
-  const error = 'MetadataFetchFailedException: Missing an output location for shuffle 0';
-  expect(inCluster([attempt(1, { error })], {}, { version, settings }).fixIds).toEqual(ids);
+  const { code, fixIds } = inCluster([attempt(1, { error })], {}, { version, settings });
+  expect([IGNORE, REMEMBER].filter((key) => code.includes(key))).toEqual(keys);
+  expect(fixIds).toContain('more-stage-attempts');
 });
 
 test('what failed attempts read does not make the partitions large', () => {

@@ -1,4 +1,6 @@
 declare module 'lz4js' {
+  export function compress(bytes: Uint8Array): Uint8Array;
+  export function decompress(frame: Uint8Array, plainBytes: number): Uint8Array;
   /** Returns where the output ends. */
   export function decompressBlock(
     from: Uint8Array,

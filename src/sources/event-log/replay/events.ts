@@ -52,24 +52,12 @@ export const ExecutorPeaks = z.object({
   'Executor Metrics': z.optional(Peaks),
 });
 
-const RddInfo = z.object({
-  'RDD ID': z.number(),
-  Name: text,
-  Scope: text,
-  Callsite: text,
-  'Parent IDs': z.optional(z.array(z.number())),
-  Barrier: z.optional(z.boolean()),
-  'Storage Level': z.optional(z.object({ 'Use Disk': z.boolean(), 'Use Memory': z.boolean() })),
-});
-export type RddInfo = z.infer<typeof RddInfo>;
-
 const StageInfo = z.object({
   'Stage ID': z.number(),
   'Stage Attempt ID': number,
   'Stage Name': text,
   Details: text,
   'Number of Tasks': z.number(),
-  'RDD Info': z.optional(z.array(RddInfo)),
   'Submission Time': number,
   'Completion Time': number,
   'Failure Reason': text,
@@ -80,7 +68,7 @@ export type StageInfo = z.infer<typeof StageInfo>;
 const Properties = z.optional(z.nullable(z.object({ 'spark.job.description': text, 'spark.sql.execution.id': text })));
 
 export const StageStart = z.object({ 'Stage Info': StageInfo, Properties });
-export const StageEnd = z.object({ 'Stage Info': z.omit(StageInfo, { 'RDD Info': true }) });
+export const StageEnd = z.object({ 'Stage Info': StageInfo });
 export const JobStart = z.object({
   'Job ID': z.number(),
   'Submission Time': number,

@@ -2,21 +2,31 @@
 
 import { formatBytes, MIB } from '../../../lib/units.ts';
 import type { Gap } from '../../../model/gap.ts';
-import type { LoggedQuery } from '../event-log.ts';
+import type { LoggedQuery, QueryDetail } from '../event-log.ts';
+import { Backlog, isPacked, type Kept, packed, unpacked } from '../packing.ts';
+import { copyOf } from './skipping.ts';
 
-const MAX_PLAN_CHARS = 96 * MIB;
+const MAX_PLAN_BYTES = 96 * MIB;
 const NO_ROOM: Gap = {
   kind: 'over-limit',
-  reason: `The log has over ${formatBytes(MAX_PLAN_CHARS)} of plans, so those of its shortest queries were not kept.`,
+  reason: `The log’s plans take over ${formatBytes(MAX_PLAN_BYTES)} even when compressed, so those of its shortest queries were not kept.`,
 };
+
+const sizeOf = ({ detail }: LoggedQuery): number =>
+  detail && isPacked(detail) ? detail.bytes : (detail?.planEvent?.length ?? 0);
 
 export class Queries {
   readonly byId = new Map<number, LoggedQuery>();
-  private chars = 0;
+  private bytes = 0;
+  private readonly backlog = new Backlog<LoggedQuery>((queries) => {
+    const planned = queries.filter(({ detail }) => detail && !isPacked(detail));
+    const details = packed(planned.map(({ detail }) => detail as QueryDetail));
+    for (const [at, query] of planned.entries()) this.keep(query, details[at]);
+  });
 
   /** A job can name a query whose start is not in the log. */
   get(id: number): LoggedQuery {
-    const query = this.byId.get(id) ?? { id, jobIds: [], metrics: new Map() };
+    const query = this.byId.get(id) ?? { id, jobIds: [] };
     this.byId.set(id, query);
     return query;
   }
@@ -24,21 +34,35 @@ export class Queries {
   /** Each adaptive update replaces the plan. */
   plan(id: number, event: string): void {
     const query = this.get(id);
-    this.chars += event.length - (query.planEvent?.length ?? 0);
-    // A copy: a line is a slice, which keeps all the text around it alive.
-    query.planEvent = structuredClone(event);
+    this.keep(query, { planEvent: copyOf(event), metrics: query.detail ? unpacked(query.detail).metrics : [] });
     query.gap = undefined;
-    if (this.chars > MAX_PLAN_CHARS) this.makeRoom();
+    if (this.bytes > MAX_PLAN_BYTES) this.makeRoom();
+  }
+
+  measure(id: number, metrics: QueryDetail['metrics']): void {
+    const query = this.get(id);
+    if (query.gap) return;
+    const detail = unpacked(query.detail ?? { metrics: [] });
+    for (const metric of metrics) detail.metrics.push(metric);
+    this.keep(query, detail);
+  }
+
+  end(query: LoggedQuery): void {
+    this.backlog.add(query, sizeOf(query));
+  }
+
+  private keep(query: LoggedQuery, detail: Kept<QueryDetail> | undefined): void {
+    this.bytes -= sizeOf(query);
+    query.detail = detail;
+    this.bytes += sizeOf(query);
   }
 
   private makeRoom(): void {
     const tookMs = ({ durationMs }: LoggedQuery): number => durationMs ?? Number.MAX_SAFE_INTEGER;
-    const planned = [...this.byId.values()].filter(({ planEvent }) => planEvent);
-    for (const query of planned.sort((a, b) => tookMs(a) - tookMs(b))) {
-      if (this.chars <= 0.75 * MAX_PLAN_CHARS) return;
-      this.chars -= query.planEvent?.length ?? 0;
-      Object.assign(query, { planEvent: undefined, gap: NO_ROOM });
-      query.metrics.clear();
+    for (const query of [...this.byId.values()].filter(sizeOf).sort((a, b) => tookMs(a) - tookMs(b))) {
+      if (this.bytes <= 0.75 * MAX_PLAN_BYTES) return;
+      this.keep(query, undefined);
+      query.gap = NO_ROOM;
     }
   }
 }

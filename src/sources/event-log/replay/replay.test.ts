@@ -1,6 +1,8 @@
 import { expect, test } from 'vitest';
 import { MIB } from '../../../lib/units.ts';
 import { METRICS } from '../../../model/stage.ts';
+import { isPacked, UNPACKED_CHARS } from '../packing.ts';
+import { EventLogSource, stageOf } from '../source.ts';
 import { sampleText } from '../testing/files.ts';
 import { Queries } from './queries.ts';
 import { Replay } from './replay.ts';
@@ -14,8 +16,8 @@ const lastEnd = lines[lastEndAt];
 function replayed(more) {
   const replay = new Replay();
   for (const line of lines.toSpliced(lastEndAt, 0, ...more)) replay.take(line);
-  const { stages, queries } = replay.result();
-  return { stage: stages.at(-1), metrics: queries.at(-1).metrics };
+  const { stages } = replay.result();
+  return { stage: stageOf(stages.at(-1)), metrics: stages.at(-1).detail.metrics };
 }
 
 const started = lines.findLast((line) => line.includes('SparkListenerTaskStart'));
@@ -53,10 +55,66 @@ test('when plans outgrow their room, the shortest queries lose theirs, and say s
     queries.get(id).durationMs = durationMs;
     queries.plan(id, 'x'.repeat(30 * MIB));
   }
-  expect([...queries.byId.values()].map(({ planEvent, gap }) => planEvent?.length ?? gap.kind)).toEqual([
+  expect([...queries.byId.values()].map(({ detail, gap }) => detail?.planEvent.length ?? gap.kind)).toEqual([
     30 * MIB,
     'over-limit',
     'over-limit',
     30 * MIB,
   ]);
+});
+
+function logOf(all) {
+  const replay = new Replay();
+  for (const line of all) replay.take(line);
+  return { ...replay.result(), gaps: [] };
+}
+
+/** A query with one stage, each of which takes so much room. */
+function filler(id, chars) {
+  const [SQL, text] = ['org.apache.spark.sql.execution.ui.SparkListenerSQLExecution', 'x'.repeat(chars)];
+  const stage = {
+    'Stage ID': id,
+    'Number of Tasks': 0,
+    'RDD Info': [{ 'RDD ID': id, Name: text }],
+    'Submission Time': 1,
+  };
+  return [
+    { Event: `${SQL}Start`, executionId: id, time: 1, physicalPlanDescription: text },
+    { Event: 'SparkListenerStageSubmitted', 'Stage Info': stage },
+    { Event: 'SparkListenerStageCompleted', 'Stage Info': { ...stage, 'Completion Time': 2 } },
+    { Event: `${SQL}End`, executionId: id, time: 2 },
+  ].map((event) => JSON.stringify(event));
+}
+
+test('in a long log, stages and plans are packed, and give the same evidence', async () => {
+  const long = logOf([...filler(100, UNPACKED_CHARS), ...lines, ...filler(101, MIB), ...filler(102, MIB)]);
+  const short = logOf(lines);
+  const arePacked = (all) => all.map(({ detail }) => isPacked(detail));
+  expect(arePacked([...short.stages, ...short.queries])).not.toContain(true);
+  expect(arePacked([...long.stages.slice(0, -2), ...long.queries.slice(0, -2)])).not.toContain(false);
+  // As a worker hands it over.
+  const [packed, plain] = [structuredClone(long), short].map((log) => new EventLogSource(log));
+  for (const { row } of short.stages) expect(await packed.stage(row)).toEqual(await plain.stage(row));
+  expect((await packed.query(short.queries.at(-1).id)).plan.some(({ rows }) => rows > 0)).toBe(true);
+});
+
+test('a late event of a packed stage is no sign that its start was lost', () => {
+  const log = logOf([...filler(100, UNPACKED_CHARS), ...lines, ...filler(101, MIB), ...filler(102, MIB), lastEnd]);
+  expect(log.hasOrphans).toBe(false);
+});
+
+test('a stage’s end gives the same with its accumulators before its times', () => {
+  const moved = lines.map((line) => {
+    if (!line.includes('SparkListenerStageCompleted')) return line;
+    const event = JSON.parse(line);
+    const { 'Submission Time': from, 'Completion Time': to, ...info } = event['Stage Info'];
+    return JSON.stringify({ ...event, 'Stage Info': { ...info, 'Submission Time': from, 'Completion Time': to } });
+  });
+  expect(logOf(moved)).toEqual(logOf(lines));
+});
+
+test('a stage whose RDDs are damaged says so when it is examined', async () => {
+  const log = logOf(lines.map((line) => line.replace('"Barrier":false', '"Barrier":fals')));
+  const { stage, gaps } = await new EventLogSource(log).stage(log.stages[0].row);
+  expect([stage.dag, gaps]).toEqual([undefined, [{ kind: 'unclear', reason: expect.stringContaining('damaged') }]]);
 });

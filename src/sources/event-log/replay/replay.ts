@@ -1,26 +1,22 @@
 // Follows a log's events as Spark's own UI does, so that both give the same model.
 
 import type * as z from 'zod/mini';
-import { mapValues } from '../../../lib/stats.ts';
-import type { Application, Job } from '../../../model/application.ts';
+import { remembering } from '../../../lib/memoised.ts';
+import { mapValues, maxBy } from '../../../lib/stats.ts';
+import type { Application, Job, SparkSettings } from '../../../model/application.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
-import { ran, type StageRef, stageKey } from '../../../model/stage.ts';
-import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
 import { withSlots } from '../../slots.ts';
-import type { EventLog, LoggedQuery } from '../event-log.ts';
+import type { EventLog } from '../event-log.ts';
 import { FileFault } from '../file.ts';
-import { accumulate } from './accumulate.ts';
 import * as events from './events.ts';
 import { Executors } from './executors.ts';
 import { Queries } from './queries.ts';
-import { EVENT_START, seemsDamaged, withoutRdds } from './skipping.ts';
-import { StageTally } from './stage-tally.ts';
+import { briefJobStart, briefStageEnd, EVENT_START, seemsDamaged, withRddsApart } from './skipping.ts';
+import { Stages } from './stages.ts';
 import { readTaskEnd, readTaskStart } from './task-events.ts';
 
 const SQL = 'org.apache.spark.sql.execution.ui.SparkListener';
 const EXECUTION_ID = /^\{"Event":"[\w.]+","executionId":(\d+),/;
-/** Once this many tasks are kept, a stage that was too short to matter keeps only its spread. */
-const ROOM_FOR_TASKS = 100_000;
 
 const APP_ID = 'spark.app.id';
 const secondApplication = (): FileFault => new FileFault('holds a second application, or the same one again');
@@ -53,17 +49,13 @@ export class Replay {
   rollover: number | undefined;
   private readonly app: Application = { name: '', live: false };
   private readonly jobs = new Map<number, Job>();
-  private readonly stages = new Map<string, StageTally>();
-  /** By stage id: the jobs that have listed it, its latest attempt, and its query. */
-  private readonly ties = new Map<number, { jobs: Job[]; latest?: StageTally; query?: LoggedQuery }>();
+  private readonly stages = new Stages();
   private readonly executors = new Executors();
   private readonly queries = new Queries();
-  private keptTasks = 0;
   private heardAt = 0;
-  /** Tasks come in long runs of one stage. */
-  private recent: StageTally | undefined;
-  /** Whether a task or a stage's end has come with no start of its stage. */
-  private hasOrphans = false;
+  /** A batch's query, jobs and stages have one description, and all batches the same names and settings. Each is kept once. */
+  private readonly texts = remembering((text) => text);
+  private readonly settings = remembering((json): SparkSettings => JSON.parse(json));
 
   private readonly handlers = new Map<string, Handler>(
     Object.entries({
@@ -119,10 +111,14 @@ export class Replay {
       SparkListenerStageExecutorMetrics: on(events.ExecutorPeaks, (event) =>
         this.executors.peak(event['Executor ID'], event['Executor Metrics']),
       ),
-      SparkListenerJobStart: on(events.JobStart, (event) => this.jobStart(event), withoutRdds),
+      SparkListenerJobStart: on(events.JobStart, (event) => this.jobStart(event), briefJobStart),
       SparkListenerJobEnd: on(events.JobEnd, (event) => this.jobEnd(event)),
-      SparkListenerStageSubmitted: on(events.StageStart, (event) => this.stageStart(event)),
-      SparkListenerStageCompleted: on(events.StageEnd, (event) => this.stageEnd(event['Stage Info']), withoutRdds),
+      SparkListenerStageSubmitted: (line: string) => this.stageStart(line),
+      SparkListenerStageCompleted: on(
+        events.StageEnd,
+        (event) => this.stages.complete(event['Stage Info']),
+        briefStageEnd,
+      ),
       SparkListenerTaskStart: (line: string) => this.taskStart(line),
       SparkListenerTaskEnd: (line: string) => this.taskEnd(line),
       [`${SQL}SQLExecutionStart`]: on(
@@ -130,9 +126,9 @@ export class Replay {
         ({ executionId, rootExecutionId, description, time, modifiedConfigs }, line) => {
           const known = {
             rootId: rootExecutionId ?? undefined,
-            description: description ?? undefined,
+            description: this.shared(description),
             submittedAt: time,
-            settings: modifiedConfigs ?? undefined,
+            settings: modifiedConfigs ? this.settings(JSON.stringify(modifiedConfigs)) : undefined,
           };
           Object.assign(this.queries.get(executionId), known);
           this.queries.plan(executionId, line);
@@ -144,11 +140,9 @@ export class Replay {
           line,
         ),
       [`${SQL}SQLExecutionEnd`]: on(events.QueryEnd, (event) => this.queryEnd(event)),
-      [`${SQL}DriverAccumUpdates`]: on(events.DriverMetrics, ({ executionId, accumUpdates }) => {
-        const { metrics } = this.queries.get(executionId);
-        for (const [id, value] of accumUpdates)
-          if (value >= 0) metrics.set(id, { total: value, max: value, stages: [] });
-      }),
+      [`${SQL}DriverAccumUpdates`]: on(events.DriverMetrics, ({ executionId, accumUpdates }) =>
+        this.queries.measure(executionId, accumUpdates),
+      ),
     }),
   );
 
@@ -178,25 +172,8 @@ export class Replay {
     this.heardAt = Math.max(this.heardAt, at);
   }
 
-  private tiesOf(stageId: number): { jobs: Job[]; latest?: StageTally; query?: LoggedQuery } {
-    const ties = this.ties.get(stageId) ?? { jobs: [] };
-    this.ties.set(stageId, ties);
-    return ties;
-  }
-
-  private tallyOf(info: events.StageInfo): StageTally {
-    const key = stageKey({ id: info['Stage ID'], attempt: info['Stage Attempt ID'] ?? 0 });
-    const tally = this.stages.get(key) ?? new StageTally(info);
-    this.stages.set(key, tally);
-    return tally;
-  }
-
-  private find({ id, attempt }: StageRef): StageTally | undefined {
-    if (this.recent?.stage.id !== id || this.recent.stage.attempt !== attempt)
-      this.recent = this.stages.get(stageKey({ id, attempt }));
-    const tally = this.recent && ran(this.recent.stage) ? this.recent : undefined;
-    this.hasOrphans ||= !tally;
-    return tally;
+  private shared(text: string | null | undefined): string | undefined {
+    return typeof text === 'string' ? this.texts(text) : undefined;
   }
 
   private jobStart({
@@ -208,20 +185,17 @@ export class Replay {
       id: event['Job ID'],
       stageIds: event['Stage IDs'],
       stagesRun: 0,
-      name: infos.toSorted((a, b) => a['Stage ID'] - b['Stage ID']).at(-1)?.['Stage Name'] ?? undefined,
-      description: properties?.['spark.job.description'] ?? undefined,
+      name: this.shared(maxBy(infos, (info) => info['Stage ID'])?.['Stage Name']),
+      description: this.shared(properties?.['spark.job.description']),
       status: 'running',
       submittedAt: event['Submission Time'],
+      completedAt: undefined,
     };
     this.jobs.set(job.id, job);
     const queryId = Number.parseInt(properties?.['spark.sql.execution.id'] ?? '', 10);
     const query = Number.isNaN(queryId) ? undefined : this.queries.get(queryId);
     query?.jobIds.push(job.id);
-    for (const id of job.stageIds) {
-      const ties = this.tiesOf(id);
-      ties.jobs = [...ties.jobs.filter(({ status }) => status === 'running'), job];
-      if (!ties.latest) ties.query = query;
-    }
+    this.stages.listedBy(job, query?.id);
   }
 
   private jobEnd(event: z.infer<typeof events.JobEnd>): void {
@@ -230,45 +204,24 @@ export class Replay {
     Object.assign(job ?? {}, { status, completedAt: event['Completion Time'] });
   }
 
-  private stageStart({ 'Stage Info': info, Properties: properties }: z.infer<typeof events.StageStart>): void {
-    const [tally, ties] = [this.tallyOf(info), this.tiesOf(info['Stage ID'])];
-    const jobs = ties.jobs.filter(({ status }) => status === 'running');
-    tally.submit(info, properties?.['spark.job.description'] ?? undefined);
-    tally.stage.jobIds = jobs.map(({ id }) => id);
-    for (const job of jobs) job.stagesRun = (job.stagesRun ?? 0) + 1;
-    // A new attempt resets the stage's SQL metrics.
-    ties.latest?.accumulated.clear();
-    ties.latest = tally;
-  }
-
-  private stageEnd(info: events.StageInfo): void {
-    const tally = this.find({ id: info['Stage ID'], attempt: info['Stage Attempt ID'] ?? 0 });
-    tally?.complete(info);
-    if (tally?.isOver) this.close(tally);
-  }
-
-  private close(tally: StageTally): void {
-    tally.close();
-    this.keptTasks += tally.keepTasks(this.keptTasks < ROOM_FOR_TASKS || (tally.wallMs ?? 0) >= NOTICEABLE_MS / 2);
-    if (this.ties.get(tally.stage.id)?.query?.gap) tally.accumulated.clear();
+  private stageStart(line: string): void {
+    const { event, rdds } = withRddsApart(line);
+    const { 'Stage Info': info, Properties: properties } = events.StageStart.parse(event);
+    info['Stage Name'] = this.shared(info['Stage Name']);
+    this.stages.submit(info, { description: this.shared(properties?.['spark.job.description']), rdds });
   }
 
   private taskStart(line: string): void {
     const start = readTaskStart(line);
     this.hear(start.launchedAt);
-    const tally = this.find(start);
-    if (!tally) return;
-    tally.launch(start.launchedAt);
-    tally.stage.tasks.running += 1;
+    this.stages.taskStart(start);
   }
 
   private taskEnd(line: string): void {
     const end = readTaskEnd(line);
-    const tally = this.find(end.stage);
     this.hear((end.task.launchedAt ?? 0) + (end.task.durationMs ?? 0));
     this.executors.count(end);
-    tally?.end(end);
-    if (tally?.isOver) this.close(tally);
+    this.stages.taskEnd(end);
   }
 
   private queryEnd({ executionId, time, errorMessage }: z.infer<typeof events.QueryEnd>): void {
@@ -278,12 +231,11 @@ export class Replay {
     const jobFailed = query.jobIds.some((id) => this.jobs.get(id)?.status === 'failed');
     if (errorMessage) query.error = withoutFrames(errorMessage);
     else if (jobFailed && typeof errorMessage !== 'string') query.error = '';
+    this.queries.end(query);
   }
 
   result(): Omit<EventLog, 'gaps'> & { hasOrphans: boolean } {
-    const { app, hasOrphans } = this;
-    for (const { latest, query } of this.ties.values())
-      for (const [id, more] of latest?.accumulated ?? []) if (query && !query.gap) accumulate(query.metrics, id, more);
+    const { app } = this;
     return {
       app: {
         ...app,
@@ -291,9 +243,9 @@ export class Replay {
         executors: withSlots(this.executors.result(), app),
       },
       jobs: [...this.jobs.values()],
-      stages: [...this.stages.values()].map((tally) => tally.result()),
+      stages: this.stages.result(),
       queries: [...this.queries.byId.values()],
-      hasOrphans,
+      hasOrphans: this.stages.hasOrphans,
     };
   }
 }

@@ -39,7 +39,7 @@ export class Series {
   quartiles(): number[] {
     const { count, min, max, buckets } = this;
     if (!count) return [];
-    const sorted = buckets || min === max ? undefined : Float64Array.from(this.values).sort();
+    const sorted = buckets || min === max ? undefined : new Float64Array(this.values).sort();
     const at = (q: number): number => {
       const rank = Math.floor(q * count);
       return (buckets ? valueAt(buckets, rank) : sorted?.[rank]) ?? min;

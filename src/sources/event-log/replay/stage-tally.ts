@@ -2,14 +2,14 @@
 
 import { libraryOf, upkeepIn } from '../../../model/call-site.ts';
 import { withoutFrames } from '../../../model/stack-trace.ts';
-import type { Metrics, Spread, Stage, Task } from '../../../model/stage.ts';
-import { METRICS, stageKey } from '../../../model/stage.ts';
-import { dagOf } from '../../dag.ts';
-import type { Accumulated } from '../event-log.ts';
-import type { RddInfo, StageInfo } from './events.ts';
+import type { Stage, Task } from '../../../model/stage.ts';
+import { METRICS } from '../../../model/stage.ts';
+import type { LoggedStage, StageDetail } from '../event-log.ts';
+import { rddIdsIn, upkeepInRdds } from '../rdds.ts';
+import type { StageInfo } from './events.ts';
 import { Series } from './series.ts';
 import { errorOf } from './task-error.ts';
-import type { TaskEnd } from './task-events.ts';
+import { metricsFrom, type TaskEnd } from './task-events.ts';
 
 /** As many as are read from a Spark UI. */
 const SLOWEST_COUNT = 50;
@@ -19,24 +19,10 @@ const MOST_FAILURES = 120;
 export const TASKS_LOST =
   'The log lacks some tasks: Spark drops events when its queue is full (spark.scheduler.listenerbus.eventqueue.capacity).';
 
-interface Scope {
-  name?: unknown;
-  parent?: Scope;
-}
-
-/** An RDD's scope is JSON in a string, with the scopes around it nested in it. The outermost comes first. */
-function scopesOf({ Scope: text }: RddInfo): string[] {
-  const names: string[] = [];
-  for (let scope: Scope | undefined = JSON.parse(text || 'null'); scope; scope = scope.parent)
-    names.unshift(String(scope.name));
-  return names;
-}
-
-const persists = ({ 'Storage Level': level }: RddInfo): boolean =>
-  Boolean(level?.['Use Disk'] || level?.['Use Memory']);
-
-/** An object that was filled key by key takes several times the memory of this copy. */
-const compacted = <T>(value: T): T => JSON.parse(JSON.stringify(value));
+/** About what a task takes as JSON. A stage's quartiles take as much as three. */
+const TASK_CHARS = 500;
+/** These do not add up over tasks. */
+const UNSUMMED = [METRICS.indexOf('schedulerDelayMs'), METRICS.indexOf('peakMemoryBytes')];
 
 const runMsOf = (task: Task | undefined): number => task?.metrics.runMs ?? 0;
 
@@ -47,52 +33,52 @@ interface Open {
   done: number[];
 }
 
+/** What a stage's start says of it, besides Spark's own description. */
+export interface Submission {
+  description?: string;
+  rdds: string;
+  jobIds: number[];
+  queryId?: number;
+}
+
 export class StageTally {
   readonly stage: Stage;
   /** SQL metrics by accumulator id: one value for each task index. */
-  readonly accumulated = new Map<number, Accumulated>();
-  private readonly key: string[];
+  private readonly accumulated = new Map<number, StageDetail['metrics'][number]>();
   private readonly totals: (number | undefined)[] = [];
+  private quartiles: number[][] | undefined;
   private slowest: Task[] = [];
   private failures: Task[] = [];
   private lastFailure: TaskEnd | undefined;
   private failuresSeen = 0;
   private failureStride = 1;
-  private open: Open | undefined;
+  private open: Open | undefined = { series: METRICS.map(() => new Series()), done: [] };
 
-  constructor(info: StageInfo) {
-    const rdds = (info['RDD Info'] ?? []).toSorted((a, b) => a['RDD ID'] - b['RDD ID']);
+  constructor(
+    info: StageInfo,
+    private readonly submission: Submission,
+  ) {
+    const { description, rdds } = submission;
+    // Every field is there from the start, which keeps 100,000 of these small.
     this.stage = {
       id: info['Stage ID'],
       attempt: info['Stage Attempt ID'] ?? 0,
-      status: 'pending',
+      status: 'unfinished',
       name: info['Stage Name'] ?? '',
-      tasks: { total: info['Number of Tasks'], succeeded: 0, running: 0, failed: 0, killed: 0 },
-      totals: {},
+      description,
       library: libraryOf(info.Details, info['Stage Name']),
+      upkeep: upkeepIn(description, info.Details) ?? upkeepInRdds(rdds),
       profile: info['Resource Profile Id'] || undefined,
-      dag: dagOf(
-        rdds.flatMap(scopesOf),
-        rdds.map((rdd) => ({
-          id: rdd['RDD ID'],
-          name: rdd.Name ?? '',
-          callSite: rdd.Callsite ?? undefined,
-          parentIds: rdd['Parent IDs'] ?? [],
-          cached: persists(rdd),
-          barrier: Boolean(rdd.Barrier),
-        })),
-      ),
-      rddIds: info['RDD Info']?.map((rdd) => rdd['RDD ID']),
+      failureReason: undefined,
+      tasks: { total: info['Number of Tasks'], succeeded: 0, running: 0, failed: 0, killed: 0 },
+      submittedAt: info['Submission Time'],
+      firstLaunchAt: undefined,
+      completedAt: undefined,
+      wallMs: undefined,
+      totals: {},
+      rddIds: rddIdsIn(rdds),
       precision: 'exact',
     };
-    this.key = [stageKey(this.stage)];
-  }
-
-  submit(info: StageInfo, description: string | undefined): void {
-    const upkeep = upkeepIn(description, info.Details) ?? this.stage.dag?.upkeep;
-    Object.assign(this.stage, { status: 'unfinished', description, upkeep, submittedAt: info['Submission Time'] });
-    this.stage.tasks.total = info['Number of Tasks'];
-    this.open = { series: METRICS.map(() => new Series()), done: [] };
   }
 
   complete({
@@ -127,8 +113,9 @@ export class StageTally {
     tasks.running -= 1;
     this.launch(task.launchedAt);
     const series = task.status === 'success' ? this.open?.series : undefined;
-    for (const [at, metric] of METRICS.entries()) {
-      const value = task.metrics[metric];
+    const values = Object.values(task.metrics);
+    for (let at = 0; at < values.length; at += 1) {
+      const value = values[at];
       if (value === undefined) continue;
       if (series) series[at]?.add(value);
       else this.totals[at] = (this.totals[at] ?? 0) + value;
@@ -138,7 +125,7 @@ export class StageTally {
   }
 
   private succeed({ task, eachUpdate }: TaskEnd): void {
-    const { slowest, accumulated, key } = this;
+    const { slowest, accumulated } = this;
     if (slowest.length < SLOWEST_COUNT || runMsOf(task) > runMsOf(slowest.at(-1))) {
       slowest.splice(slowest.findLastIndex((other) => runMsOf(other) >= runMsOf(task)) + 1, 0, task);
       slowest.length = Math.min(slowest.length, SLOWEST_COUNT);
@@ -148,11 +135,12 @@ export class StageTally {
     if ((done[word] ?? 0) & bit) return;
     done[word] = (done[word] ?? 0) | bit;
     this.stage.tasks.succeeded += 1;
+    if (this.submission.queryId === undefined) return;
     eachUpdate((id, value) => {
       const known = accumulated.get(id);
-      if (!known) return void accumulated.set(id, { total: value, max: value, stages: key });
-      known.total += value;
-      if (value > known.max) known.max = value;
+      if (!known) return void accumulated.set(id, [id, value, value]);
+      known[1] += value;
+      if (value > known[2]) known[2] = value;
     });
   }
 
@@ -173,14 +161,10 @@ export class StageTally {
     const { open, totals, stage } = this;
     if (!open) return;
     this.open = undefined;
-    const rows: Metrics[] = [{}, {}, {}, {}, {}];
-    for (const [at, metric] of METRICS.entries()) {
-      const series = open.series[at];
-      for (const [place, value] of series?.quartiles().entries() ?? []) (rows[place] as Metrics)[metric] = value;
-      if (series && rows[0]?.[metric] !== undefined) totals[at] = (totals[at] ?? 0) + series.total;
-    }
-    const [min, q1, median, q3, max] = compacted(rows);
-    if (stage.tasks.succeeded) stage.spread = { min, q1, median, q3, max } as Spread;
+    const quartiles = open.series.map((series) => series.quartiles());
+    for (const [at, { total }] of open.series.entries())
+      if (quartiles[at]?.length) totals[at] = (totals[at] ?? 0) + total;
+    if (stage.tasks.succeeded) this.quartiles = quartiles;
   }
 
   /** Returns how many it keeps. */
@@ -196,32 +180,37 @@ export class StageTally {
       : Math.max(0, completedAt - firstLaunchAt);
   }
 
-  result(): Stage {
+  /** About the length of its detail as JSON. */
+  get chars(): number {
+    return this.submission.rdds.length + TASK_CHARS * (3 + this.slowest.length + this.failures.length);
+  }
+
+  result(): LoggedStage {
     this.close();
-    const { stage, totals, slowest, failures, lastFailure, wallMs } = this;
+    const { stage, totals, quartiles, slowest, failures, lastFailure } = this;
+    const { rdds, jobIds, queryId } = this.submission;
     const { total, succeeded, running } = stage.tasks;
     // A later attempt is also ended by tasks of the one before.
     const tasksDropped = stage.status === 'complete' && !stage.attempt && succeeded < total;
-    const unmeasured = succeeded > 0 && stage.spread?.max.runMs === undefined;
-    const known = METRICS.flatMap((metric, at) => {
-      const sum = totals[at] ?? (succeeded ? undefined : 0);
-      return sum === undefined || metric === 'schedulerDelayMs' || metric === 'peakMemoryBytes' ? [] : [[metric, sum]];
-    });
-    return {
-      ...stage,
-      tasks: { ...stage.tasks, running: Math.max(0, running) },
-      wallMs,
-      totals: compacted(Object.fromEntries(known)),
+    stage.tasks.running = Math.max(0, running);
+    stage.wallMs = this.wallMs;
+    stage.totals = metricsFrom((at) =>
+      UNSUMMED.includes(at) ? undefined : (totals[at] ?? (succeeded ? undefined : 0)),
+    );
+    const detail: StageDetail = {
+      quartiles,
       slowest: slowest.length || !succeeded ? slowest : undefined,
       failures: lastFailure ? [...failures, { ...lastFailure.task, error: errorOf(lastFailure.reason) }] : failures,
-      tasksDropped,
-      gap: gapOf(tasksDropped, unmeasured, stage),
+      rdds,
+      metrics: [...this.accumulated.values()],
+      gap: gapOf(tasksDropped, quartiles),
     };
+    return { row: stage, jobIds, tasksDropped, queryId, detail };
   }
 }
 
-function gapOf(tasksDropped: boolean, unmeasured: boolean, { spread }: Stage): string | undefined {
+function gapOf(tasksDropped: boolean, quartiles: number[][] | undefined): string | undefined {
   if (tasksDropped) return TASKS_LOST;
-  if (unmeasured) return 'The log has no metrics for its tasks.';
-  return spread ? undefined : 'No task has succeeded.';
+  if (!quartiles) return 'No task has succeeded.';
+  return quartiles[METRICS.indexOf('runMs')]?.length ? undefined : 'The log has no metrics for its tasks.';
 }

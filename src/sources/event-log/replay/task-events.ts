@@ -1,7 +1,8 @@
 // A task's start and end are nearly all of a log, so these are read with no schema, and no more of them than is needed.
 
-import type { Metrics, StageRef, Task } from '../../../model/stage.ts';
+import { METRICS, type Metrics, type StageRef, type Task } from '../../../model/stage.ts';
 import type { Peaks } from './events.ts';
+import { ACCUMULABLES } from './skipping.ts';
 
 export interface TaskStart extends StageRef {
   launchedAt?: number;
@@ -79,14 +80,19 @@ function metricsOf(given: Fields, busyMs: number | undefined): Metrics {
   };
 }
 
+/** In the shape of a task's own: an object that is filled key by key takes several times the memory. */
+export function metricsFrom(valueAt: (place: number) => number | undefined): Metrics {
+  const metrics = metricsOf(NONE, undefined);
+  for (const [at, metric] of METRICS.entries()) metrics[metric] = valueAt(at);
+  return metrics;
+}
+
 function statusOf(reason: unknown): Task['status'] {
   if (typeof reason !== 'string') throw new SyntaxError('A task ends for no reason.');
   if (reason === 'Success') return 'success';
   return reason === 'TaskKilled' || reason === 'TaskCommitDenied' ? 'killed' : 'failed';
 }
 
-// It does not start with its quote: a search is much faster for a first character that is rare.
-const LIST_START = 'Accumulables":[';
 const LIST_END = ']},"Task ';
 /** A SQL metric's value is a string. The task's own metrics, which the list repeats, are numbers. */
 const UPDATE = /\{"ID":(\d+),(?:"Name":"[^"]*",)?"Update":"(\d+)"/g;
@@ -100,9 +106,9 @@ function eachParsedUpdate(list: unknown, take: (id: number, value: number) => vo
 
 export function readTaskEnd(line: string): TaskEnd {
   // The list of accumulators is most of the line, and is cut out before the rest is parsed.
-  const from = line.indexOf(LIST_START) + LIST_START.length;
+  const from = line.indexOf(ACCUMULABLES) + ACCUMULABLES.length;
   AS_SPARK_WRITES.lastIndex = from;
-  const to = from >= LIST_START.length && AS_SPARK_WRITES.test(line) ? line.indexOf(LIST_END, from) : -1;
+  const to = from >= ACCUMULABLES.length && AS_SPARK_WRITES.test(line) ? line.indexOf(LIST_END, from) : -1;
   const text = to < 0 ? line : line.slice(0, from) + line.slice(to);
   const event = fields(JSON.parse(text));
   const info = fields(event['Task Info']);

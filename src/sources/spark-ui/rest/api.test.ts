@@ -33,6 +33,27 @@ test('a long list that is cut off is refused as a short one is', async () => {
   });
 });
 
+test.each([
+  { first: 0, id: 30, from: 10, requests: 1 },
+  { first: 0, id: 0, from: 0, requests: 0 },
+  { first: 5, id: 30, from: 10, requests: 2 },
+  { first: 27, id: 30, from: 27, requests: 3 },
+  { first: 4000, id: 4990, from: 4970, requests: 3 },
+  { first: 30, id: 30, from: 30, requests: 2 },
+])('the queries before $id are found in a list that starts at $first', async ({ first, id, from, requests }) => {
+  const ids = (start: number, end: number) => Array.from({ length: end - start }, (_, at) => start + at);
+  const held = ids(first, id + 3).map((one) => ({ id: one }));
+  const fetcher = vi.fn(async (url: string) => {
+    const [offset, length] = ['offset', 'length'].map((name) => Number(new URL(url).searchParams.get(name)));
+    return Response.json(url.includes('/sql?') ? held.slice(offset, offset + length) : [{ id: 'app' }]);
+  });
+  const client = new Client('http://spark.test', fetcher, new AbortController().signal);
+  client.allow(4);
+  const api = await SparkApi.connect({ client, site: { root: 'http://spark.test/' }, secretNames: async () => '' });
+  expect((await api.earlierQueries(id)).map((query) => query.id)).toEqual(ids(from, id));
+  expect(fetcher).toHaveBeenCalledTimes(1 + requests);
+});
+
 const FIRST_TASKS = [{ id: 3, attempt: 0 }, { length: 50 }] as const;
 const TASKS = 'applications/app/2/stages/3/0/taskList?length=50';
 

@@ -251,14 +251,18 @@ export class SparkApi {
     return this.list(ThreadDumpJson, fromThreadDump, `executors/${executorId}/threads`, 'the thread dump');
   }
 
-  /** Unknown when Spark has dropped old executions: the offset then no longer matches the id. */
+  /** Spark pages by place, not by id. The two differ once it has dropped queries, and in a JVM's second application. */
   async earlierQueries(id: number): Promise<Query['earlier']> {
-    const offset = Math.max(0, id - EARLIER_QUERIES);
-    const path = `sql?details=false&planDescription=true&offset=${offset}&length=${id - offset}`;
-    const queries = id
-      ? await this.list(ExecutionJson, toShuffles, path, 'the earlier queries', { maxBytes: MAX_PLAN_BYTES })
-      : [];
-    const earlier = queries.filter((query) => query.id < id);
-    return id && !earlier.length ? undefined : earlier;
+    const from = Math.max(0, id - EARLIER_QUERIES);
+    const page = (offset: number, length: number, withPlans = true): Promise<NonNullable<Query['earlier']>> => {
+      const path = `sql?details=false&planDescription=${withPlans}&offset=${offset}&length=${length}`;
+      return this.list(ExecutionJson, toShuffles, path, 'the earlier queries', { maxBytes: MAX_PLAN_BYTES });
+    };
+    const guessed = id ? await page(from, id - from) : [];
+    if (!id || guessed[0]?.id === from) return guessed.filter((query) => query.id < id);
+    const firstId = guessed[0] ? guessed[0].id - from : (await page(0, 1, false))[0]?.id;
+    if (firstId === undefined) return undefined;
+    const start = Math.max(from, firstId);
+    return start < id ? (await page(start - firstId, id - start)).filter((query) => query.id < id) : [];
   }
 }
