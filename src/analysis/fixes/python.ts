@@ -54,7 +54,11 @@ function arrowFixes(call: Call, config: Config): Fix[] {
 }
 
 /** Spark times all of a step's functions as one, so none of several is named as the slow one. */
-export function pythonFixes(calls: Call[], config: Config, isCostlyCall: boolean): Fix[] {
+export function pythonFixes(
+  calls: Call[],
+  config: Config,
+  { isCostlyCall, isPickled }: { isCostlyCall: boolean; isPickled: boolean },
+): Fix[] {
   const names = unique(calls.map(({ name }) => name));
   const [call = { name: 'the function' }] = names.length > 1 ? [{ name: `each of ${listOf(names)}` }] : calls;
   const builtIn = advice(
@@ -67,7 +71,7 @@ export function pythonFixes(calls: Call[], config: Config, isCostlyCall: boolean
     `Make ${call.name} cheaper`,
     'Its time is in the function, not in moving rows, so Arrow alone will not help. Set up models and connections once for each partition, with mapInPandas, and send calls to a service in batches.',
   );
-  return isCostlyCall ? [cheaper, ...arrowFixes(call, config)] : [builtIn, ...arrowFixes(call, config)];
+  return [isCostlyCall ? cheaper : builtIn, ...(isPickled ? arrowFixes(call, config) : [])];
 }
 
 export const WITHOUT_APPLY = advice(

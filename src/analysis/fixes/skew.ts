@@ -134,7 +134,7 @@ export function skewRemedy(context: StageContext, worst: Outlier): SkewRemedy {
   );
   if (window && (!aggregate || nodes.indexOf(window) > nodes.indexOf(aggregate)))
     return remedy('a window', skewedWindowFixes(context, window, partitions), window.id);
-  if (aggregate) return remedy('an aggregate', skewedAggregateFixes(aggregate, pieces), aggregate.id);
+  if (aggregate) return remedy('an aggregate', skewedAggregateFixes(aggregate, exchange, pieces), aggregate.id);
   const broadcast = ofKind(nodes, 'join').at(-1);
   const joinsOnKey = Object.values(broadcast?.op.keys ?? {}).some((side) => textOf(side) === textOf(exchange.op.keys));
   if (broadcast && joinsOnKey && (exchange.op.asker ?? 'operator') === 'operator' && context.config.adaptive)

@@ -58,12 +58,19 @@ const SPLIT_GROUPS: Fix = advice(
   'A grouped function gets all of a key’s rows in one call. Add a column to the key, such as the day, where parts can be processed apart.',
 );
 
-export function skewedAggregateFixes(node: NodeOf<'aggregate'>, pieces: Pieces): Fix[] {
+export function skewedAggregateFixes(
+  node: NodeOf<'aggregate'>,
+  { op: { asker = 'operator' } }: NodeOf<'exchange'>,
+  pieces: Pieces,
+): Fix[] {
   const { op } = node;
   if (op.phase === 'whole') return [SPLIT_GROUPS];
   if (collects(op)) return [collectInPieces(op, pieces)];
-  // A partial aggregate after the shuffle means that the rows crossed it uncombined.
+  // After a repartition the rows have crossed uncombined. Spark then aggregates in two halves, or from 4.3 in one.
+  const isUncombined = op.phase === 'partial' || asker !== 'operator';
   const needless =
-    op.phase === 'partial' && walk(node, endsFragment).every((one) => endsFragment(one) || ignoresPartitions(one));
+    isUncombined &&
+    !node.varies &&
+    walk(node, endsFragment).every((one) => one === node || endsFragment(one) || ignoresPartitions(one));
   return [needless ? aggregateFirst(node) : SET_ASIDE];
 }

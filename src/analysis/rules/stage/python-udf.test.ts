@@ -40,6 +40,16 @@ test('a function that is slow by itself is promised no gain from Arrow', () => {
   expect([fixIds[0], lead.saving.range]).toEqual(['cheaper-python', undefined]);
 });
 
+test('a function that gets single rows through Arrow is an alarm if it is slow, and otherwise a note', () => {
+  const inArrow = { arrow: true, eachRow: true, version: '4.3.0' };
+  expect(calling({ ...inArrow, rows: 20_000 })).toMatchObject({ alarms: ['python-udf'], fixIds: ['cheaper-python'] });
+  const { alarms, findings } = calling(inArrow);
+  expect([alarms, findings.find(({ id }) => id === 'python-udf').fixes.map(({ id }) => id)]).toEqual([
+    [],
+    ['built-in-functions'],
+  ]);
+});
+
 test.each([{ rows: 20 }, { arrow: true }, { cpuMs: 24_000 }, { workerMs: 20_000 }])('near miss: %j', (change) =>
   expect(calling(change).alarms).toEqual([]),
 );

@@ -188,6 +188,8 @@ test.each([
     { kind: 'aggregate', keys: [key('k')], calls: [{ name: 'sum', argument: key('v') }], phase: 'partial' },
     'columns',
   ],
+  ['aggregate-first', { kind: 'aggregate', keys: [key('k')], calls: [], phase: 'final' }, 'columns'],
+  ['set-aside', { kind: 'aggregate', keys: [key('k')], calls: [], phase: 'final' }, 'operator'],
   ['spread-write', { kind: 'write', partitionColumns: ['k'] }, 'columns'],
   ['round-robin', { kind: 'project', defines: [], passes: [] }, 'count'],
 ])('%s is the remedy for its operator, and AQE’s skew join is not', (id, op, asker) => {
