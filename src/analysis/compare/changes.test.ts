@@ -34,6 +34,13 @@ test.each([
   ['nothing else', {}, ['machines']],
 ])('it tells %s', (_, change, kinds) => expect(kindsIn(night({ seconds: 80, ...change }))).toEqual(kinds));
 
+test('settings that changed together are named together', () => {
+  const settings = { 'spark.executor.memory': '1g', 'spark.sql.shuffle.partitions': '8' };
+  expect(leadOf(night({ seconds: 80, settings })).sentence).toMatch(
+    /2 settings are different: spark\.executor\.memory: .* → 1g and spark\.sql\.shuffle\.partitions: .* → 8\.$/,
+  );
+});
+
 test('a pin of an earlier release has no flows, and blames no machine', () => {
   const { flows, cores, ...older } = night();
   expect(leadOf(night({ seconds: 80 }), older).changes).toEqual([]);

@@ -104,10 +104,10 @@ function inSettings({ settings, pairs }: Comparison): Change[] {
   const all = [...settings, ...pairs.flatMap((pair) => pair.settings)].filter(
     ({ key }) => isTuningKey(key) || key === 'Spark version',
   );
-  return unique(all.map(describeChange)).map((text) => ({
-    kind: 'setting',
-    sentence: `A setting is different: ${text}.`,
-  }));
+  const texts = unique(all.map(describeChange));
+  // Nothing says which of them mattered, so they are one change.
+  const lead = texts.length > 1 ? `${texts.length} settings are` : 'A setting is';
+  return texts.length ? [{ kind: 'setting', sentence: `${lead} different: ${listOf(texts)}.` }] : [];
 }
 
 function inCluster({ cores }: Run, runs: Run[]): Change[] {
