@@ -22,7 +22,7 @@ orders.join(people, "customer_id").agg(F.max(F.concat("note", "name"))).collect(
 
 step(spark, "Number the orders")
 numbered = orders.withColumn("place", F.row_number().over(Window.orderBy("note")))
-numbered.select(F.sha2(F.repeat(F.concat("note", "place"), 8), 512).alias("digest")).agg(F.max("digest")).collect()
+numbered.select(F.sha2(F.repeat(F.concat("note", "place"), 60), 512).alias("digest")).agg(F.max("digest")).collect()
 
 step(spark, "Show a few")
 orders.limit(5).collect()

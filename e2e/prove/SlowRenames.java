@@ -11,6 +11,14 @@ public class SlowRenames extends RawLocalFileSystem {
     return URI.create("slow:///");
   }
 
+  /** The same under the scheme of Google Cloud Storage, by which Hadoop picks a committer. */
+  public static class AsGcs extends SlowRenames {
+    @Override
+    public URI getUri() {
+      return URI.create("gs:///");
+    }
+  }
+
   @Override
   public boolean rename(Path from, Path to) throws IOException {
     if (to.getParent().getName().equals("refused")) throw new IOException("Access denied");

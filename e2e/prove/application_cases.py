@@ -174,9 +174,11 @@ class CommitRefused(Application):
 
 @case("slow-renames")
 class SlowRenames(CommitRefused):
+    scheme = "slow"
+
     def faulty(self) -> Any:
         self.java("SlowRenames")
-        self.rows(160, tasks=8).write.option("maxRecordsPerFile", 1).parquet("slow://" + lake("out"))
+        self.rows(160, tasks=8).write.option("maxRecordsPerFile", 1).parquet(self.scheme + "://" + lake("out"))
         return len([name for name in os.listdir(lake("out")) if name.endswith(".parquet")])
 
 

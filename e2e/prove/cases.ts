@@ -1,5 +1,6 @@
 // Each job with a fault, the finding it must get, the fixes to prove on it, and the figure that those promise to lower.
 
+import type { SparkInstall } from '../../demo/spark-install.ts';
 import { heapOf } from '../../src/analysis/context/memory.ts';
 import type { Part } from '../../src/analysis/time/parts.ts';
 import { sum } from '../../src/lib/stats.ts';
@@ -8,6 +9,7 @@ import { Config } from '../../src/model/config.ts';
 import type { StageEvidence } from '../../src/model/evidence.ts';
 import type { PlanEntry } from '../../src/model/plan.ts';
 import type { Metric } from '../../src/model/stage.ts';
+import { type Service, startStore, startYarn } from '../support/services.ts';
 import type { StackName } from '../support/stacks.ts';
 import type { Run } from './lab.ts';
 
@@ -124,6 +126,8 @@ export interface Launch {
   settings: Record<string, string>;
   /** The table format that it starts with. */
   stack?: StackName;
+  /** What runs beside it. */
+  service?(spark: SparkInstall): Promise<Service>;
   cases: Case[];
   /** True where the time is in waiting, so that a warm JVM changes nothing. */
   cold?: boolean;
@@ -218,6 +222,12 @@ export const LAUNCHES: Launch[] = [
     ],
   },
   {
+    master: 'local[2]',
+    settings: { 'spark.kryoserializer.buffer.max': '1m' },
+    cold: true,
+    cases: [proof('large-kryo-value', 'task-failures', ERRORS, 'larger-kryo-buffer')],
+  },
+  {
     master: 'two-hosts',
     settings: {
       'spark.executor.memory': '600m',
@@ -264,7 +274,8 @@ export const LAUNCHES: Launch[] = [
     settings: {},
     cases: [
       twinned(proof('udf-on-text', 'python-udf', PICKLED, 'pandas-udf')),
-      { ...proof('udf-on-text', 'python-udf', PICKLED, 'arrow-udf'), only: '4.1' },
+      { ...proof('udf-on-text', 'python-udf', PICKLED, 'arrow-udf'), only: '4.' },
+      { ...proof('slow-udf-through-arrow', 'python-udf', TASK_TIME), only: '4.' },
       twinned(proof('join-on-duplicates', 'row-explosion', ROWS_MADE, 'repeated-keys')),
       twinned(proof('explode-then-sum', 'row-explosion', ROWS_MADE, 'aggregate-before-explode')),
       twinned(proof('join-on-periods', 'nested-loop-join', TASK_TIME, 'bin-range-join')),
@@ -318,6 +329,64 @@ export const LAUNCHES: Launch[] = [
       twinned(proof('all-in-one-place', 'idle-executors', partOf('few-tasks'), 'no-locality-wait')),
       proof('one-task-at-a-time', 'idle-executors', CORES, 'smaller-cluster'),
       proof('executors-asked-late', 'waited-for-cores', partOf('waiting'), 'keep-executors'),
+    ],
+  },
+  {
+    master: 'local[4]',
+    stack: 'cloud',
+    service: startStore,
+    settings: {},
+    cold: true,
+    cases: [{ ...proof('renames-on-s3', 'driver-time', partOf('driver'), 's3a-committer'), only: '3.5' }],
+  },
+  {
+    master: 'local[8]',
+    stack: 'cloud',
+    // Spark 4.1 binds the cloud committers by itself once it has their jar. These undo that.
+    settings: {
+      'spark.sql.sources.commitProtocolClass':
+        'org.apache.spark.sql.execution.datasources.SQLHadoopMapReduceCommitProtocol',
+      'spark.sql.parquet.output.committer.class': 'org.apache.parquet.hadoop.ParquetOutputCommitter',
+    },
+    cold: true,
+    // Spark 3.5 brings a Hadoop from before this committer.
+    cases: [{ ...proof('renames-as-on-gcs', 'driver-time', partOf('driver'), 'manifest-committer'), only: '4.' }],
+  },
+  {
+    master: 'local[8]',
+    stack: 'cloud',
+    service: startStore,
+    settings: {
+      'spark.hadoop.fs.s3a.connection.maximum': '2',
+      'spark.hadoop.fs.s3a.attempts.maximum': '0',
+      'spark.hadoop.fs.s3a.retry.limit': '0',
+    },
+    cold: true,
+    cases: [{ ...proof('small-pool-on-s3', 'task-failures', ERRORS, 'more-connections'), only: '3.5' }],
+  },
+  {
+    master: 'yarn',
+    service: startYarn,
+    settings: { 'spark.executor.memory': '600m', 'spark.executor.instances': '1', 'spark.task.maxFailures': '1' },
+    cold: true,
+    cases: [{ ...proof('python-outgrows-its-container', 'task-failures', ERRORS, 'more-overhead'), only: '3.5' }],
+  },
+  {
+    master: 'two-hosts',
+    settings: {
+      'spark.executor.memory': '600m',
+      'spark.cores.max': '8',
+      'spark.scheduler.minRegisteredResourcesRatio': '1',
+      'spark.decommission.enabled': 'true',
+      'spark.stage.maxConsecutiveAttempts': '1',
+      'spark.reducer.maxSizeInFlight': '1m',
+      'spark.reducer.maxBlocksInFlightPerAddress': '1',
+      'spark.reducer.maxReqsInFlight': '1',
+      'spark.shuffle.io.maxRetries': '0',
+    },
+    cold: true,
+    cases: [
+      { ...proof('node-leaves', 'task-failures', ERRORS, 'ignore-decommission', 'more-stage-attempts'), only: '3.5' },
     ],
   },
 ];

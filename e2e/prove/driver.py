@@ -13,6 +13,7 @@ from pyspark.sql import DataFrame
 
 import application_cases  # noqa: F401
 import layout_cases  # noqa: F401
+import service_cases  # noqa: F401
 import size_cases  # noqa: F401
 import skew_cases  # noqa: F401
 import table_cases  # noqa: F401
@@ -86,7 +87,9 @@ def run(name: str, fix: Optional[str] = None, code: str = "") -> Dict[str, Any]:
     context._jsc.sc().listenerBus().waitUntilEmpty()
     time.sleep(0.3)
     jobs = list(context.statusTracker().getJobIdsForGroup(group)) if case.application is None else None
-    return dict(result, jobs=jobs, port=int(context.uiWebUrl.rsplit(":", 1)[1]))
+    # On YARN the UI is behind its proxy.
+    proxy = context.getConf().get("spark.org.apache.hadoop.yarn.server.webproxy.amfilter.AmIpFilter.param.PROXY_URI_BASES")
+    return dict(result, jobs=jobs, ui=proxy or "http://127.0.0.1:" + context.uiWebUrl.rsplit(":", 1)[1])
 
 
 def small(name: str) -> Tuple[Case, Dict[str, Any]]:

@@ -64,8 +64,8 @@ export class Lab {
 
   /** Runs a case as it is, or with a snippet. */
   async run(name: string, fix?: string, code?: string): Promise<Run> {
-    const { result, error, jobs, port } = await this.ask({ do: 'run', name, fix, code });
-    const [origin, answer] = [`http://127.0.0.1:${port}`, { result, error: error as string | undefined }];
+    const { result, error, jobs, ui } = await this.ask({ do: 'run', name, fix, code });
+    const [origin, answer] = [String(ui), { result, error: error as string | undefined }];
     if (!jobs) {
       const url = `${origin}/jobs/`;
       const survey = await examineListPage(url);

@@ -194,7 +194,8 @@ class Proof {
         fail(label, `${why}\n${pyspark ?? conf}`);
         continue;
       }
-      const job = launch.stack ? `${one.name}, on ${capitalise(launch.stack)}` : one.name;
+      if (conf && !pyspark) this.tried.add(`conf${conf}`);
+      const job = launch.stack && launch.stack !== 'cloud' ? `${one.name}, on ${capitalise(launch.stack)}` : one.name;
       const result = { ...resultOf(one, fix, finding, before, after), job, spark: this.spark.version };
       console.log(rowOf(result));
       if (values.keep) keep(result);
@@ -226,10 +227,13 @@ class Proof {
         const chosen = launch.cases.filter(({ name, quick }) =>
           positionals.length ? positionals.includes(name) : quick || !values.quick,
         );
-        for (const one of chosen.filter(({ only = '' }) => this.spark.version.startsWith(only)))
-          await this.proveCase(launch, one);
+        const cases = chosen.filter(({ only = '' }) => this.spark.version.startsWith(only));
+        const service = cases.length ? await launch.service?.(this.spark) : undefined;
+        for (const one of cases)
+          await this.proveCase({ ...launch, settings: { ...launch.settings, ...service?.settings } }, one);
         directory = this.lab?.job.directory;
         await this.closeLab();
+        await service?.stop();
       }
       await this.tryInShell(alike[0], directory);
     }
@@ -238,10 +242,12 @@ class Proof {
   }
 
   private async tryInShell({ stack, settings }: Launch, directory: string | undefined): Promise<void> {
-    const own = stack ? atLaunch({ ...settingsOf(stack, this.spark), ...settings }).snippets.conf : [];
-    const flags = [...this.launchFlags, own].flat();
-    const errors = this.scala.length ? await runScala(this.spark, this.scala, flags, stack && directory) : [];
-    for (const [label, error] of errors) fail(label, error);
+    if (this.scala.length) {
+      const own = stack ? atLaunch({ ...settingsOf(stack, this.spark), ...settings }).snippets.conf : [];
+      const flags = [...this.launchFlags, own].flat();
+      for (const [label, error] of await runScala(this.spark, this.scala, flags, stack && directory))
+        fail(label, error);
+    }
     this.inShell += this.scala.length;
     this.scala = [];
     this.launchFlags.clear();

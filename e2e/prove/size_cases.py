@@ -204,6 +204,12 @@ class LargeCollect(Case):
         return len(data)
 
 
+@case("large-kryo-value")
+class LargeKryoValue(LargeCollect):
+    def faulty(self) -> Any:
+        return range(self.java("KryoValues").collect(self.spark._jsparkSession, 3000000))
+
+
 @case("large-task")
 class LargeTask(LargeCollect):
     def faulty(self) -> Any:

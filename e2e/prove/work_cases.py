@@ -22,8 +22,9 @@ class UdfOnText(Work):
         def initials(name: str) -> str:
             return None if name is None else "".join(word[0] for word in name.split("-"))
 
-        names = lambda: self.rows(8000000, "if(id % 50 = 0, null, concat('n', id % 977, '-', id % 13)) as name", tasks=4)
-        return {"df": self.table("people", names), "row_udf": F.udf(initials, "string")}
+        names = lambda: self.rows(24000000, "if(id % 50 = 0, null, concat('n', id % 977, '-', id % 13)) as name", tasks=4)
+        # From Spark 4.2 a UDF gets its rows through Arrow, unless it is told not to.
+        return {"df": self.table("people", names), "row_udf": F.udf(initials, "string", useArrow=False)}
 
     def faulty(self, df: DataFrame, row_udf: Any) -> DataFrame:
         return df.select(row_udf("name").alias("initials"))
@@ -33,6 +34,16 @@ class UdfOnText(Work):
 
     def after_snippet(self, fix: str, variables: Dict[str, Any]) -> DataFrame:
         return self.faulty(variables["df"], variables["batch_udf"])
+
+
+@case("slow-udf-through-arrow")
+class SlowUdfThroughArrow(Work):
+    def inputs(self) -> Dict[str, Any]:
+        return {"df": self.rows(30000, tasks=2)}
+
+    def faulty(self, df: DataFrame) -> DataFrame:
+        score = F.udf(lambda n: sum(i * n % 7 for i in range(15000)), "long", useArrow=True)
+        return df.select(score("id").alias("score"))
 
 
 @case("join-on-duplicates")

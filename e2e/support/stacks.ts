@@ -39,6 +39,13 @@ const STACKS = {
       'spark.sql.extensions': 'org.apache.spark.sql.hudi.HoodieSparkSessionExtension',
     },
   },
+  cloud: {
+    artifacts: {
+      '3.5': 'org.apache.spark:spark-hadoop-cloud_2.12:3.5.5',
+      '4.1': 'org.apache.spark:spark-hadoop-cloud_2.13:4.1.2',
+    },
+    settings: {},
+  },
   kafka: { artifacts: { '3.5': 'org.apache.spark:spark-sql-kafka-0-10_2.12:3.5.5' }, settings: {} },
   comet: {
     artifacts: { '4.1': 'org.apache.datafusion:comet-spark-spark4.1_2.13:1.2.0' },

@@ -14,7 +14,7 @@ const CLOUD_BINDING = {
   'spark.sql.sources.commitProtocolClass': 'org.apache.spark.internal.io.cloud.PathOutputCommitProtocol',
   'spark.sql.parquet.output.committer.class': 'org.apache.spark.internal.io.cloud.BindingParquetOutputCommitter',
 };
-const CLOUD_CAVEAT = 'It needs the spark-hadoop-cloud jar. Written from Hadoop’s documentation, and untried.';
+const CLOUD_CAVEAT = 'It needs the spark-hadoop-cloud jar.';
 
 function committer(scheme: string | undefined, config: Config): Fix | undefined {
   const isBound = config.text('spark.sql.sources.commitProtocolClass')?.includes('PathOutputCommitProtocol');
@@ -53,7 +53,7 @@ function committer(scheme: string | undefined, config: Config): Fix | undefined 
             [`spark.hadoop.mapreduce.outputcommitter.factory.scheme.${scheme}`]: factory,
             ...CLOUD_BINDING,
           }),
-          caveat: CLOUD_CAVEAT,
+          caveat: scheme === 'gs' ? CLOUD_CAVEAT : `${CLOUD_CAVEAT} Untried on Azure.`,
         };
   }
   if (!scheme)

@@ -104,7 +104,7 @@ export function moreConnections({ config }: StageContext, error: string): Fix[] 
       title: 'If the pool is S3’s, enlarge it',
       reasoning: ['Every open file and every upload of an executor holds one connection.'],
       ...atLaunch({ [key]: Math.max(1000, 2 * (config.number(key) ?? 0)) }),
-      caveat: 'A stream that your code never closes will empty any pool. Untried against S3.',
+      caveat: 'A stream that your code never closes will empty any pool.',
     },
   ];
 }

@@ -4,7 +4,7 @@ import { heapIgnored, heapOf, type Launch, OVERHEAD, overheadOf } from '../conte
 import { advice } from './advice.ts';
 import { atLaunch, sizeSetting } from './code/snippets.ts';
 
-const UNTRIED = 'It has an effect only under YARN or Kubernetes, and is untried there.';
+const UNTRIED = 'It has an effect only under YARN or Kubernetes, and is untried on Kubernetes.';
 
 const UNSEEN: Pick<Fix, 'reasoning' | 'snippets'> = {
   reasoning: ['The present value could not be read: double it.'],
