@@ -46,7 +46,7 @@ const pageHtml = (name, title) => `<!doctype html>
 <title>${title}</title>
 <link rel="icon" href="icons/32.png">
 <link rel="stylesheet" href="page.css">
-<body><script src="${name}.js"></script></body>
+<body><script type="module" src="${name}.js"></script></body>
 </html>
 `;
 
@@ -61,10 +61,17 @@ const own = await build({
     // The script of a saved page, which the command writes too.
     'saved-view': 'src/extension/pages/log/saved.ts',
     'log-reader': 'src/extension/pages/log/reader.ts',
-    ...Object.fromEntries(Object.keys(PAGES).map((name) => [name, `src/extension/pages/${name}/main.tsx`])),
   },
 });
-const page = await build({
+// These share one copy of the rules. A script on Spark's page stays one file, as its first verdict waits for it.
+const pages = await build({
+  ...forBrowsers,
+  format: 'esm',
+  splitting: true,
+  chunkNames: 'shared/[hash]',
+  entryPoints: Object.fromEntries(Object.keys(PAGES).map((name) => [name, `src/extension/pages/${name}/main.tsx`])),
+});
+const content = await build({
   ...forBrowsers,
   format: 'esm',
   entryPoints: {
@@ -128,5 +135,5 @@ async function writeLicences(path, bundles) {
   });
   await writeFile(path, [await readFile('LICENSE', 'utf8'), ...(await Promise.all(licences))].join('\n\n----\n\n'));
 }
-await writeLicences('dist/LICENSES.txt', [own, page]);
+await writeLicences('dist/LICENSES.txt', [own, pages, content]);
 await writeLicences('build/commands/LICENSES.txt', [command]);
