@@ -14,7 +14,7 @@ import { lengthOf } from '../time/stretches.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { type Added, type Change, replayOf } from './replay.ts';
 import { isOnOneHost, type Slowdown, sharedStartMs, slowdownOf } from './sharing.ts';
-import { usesCache } from './spare-memory.ts';
+import { mayHideCache, usesCache } from './spare-memory.ts';
 
 /** A model that misses the run's own time by more says nothing of another size. */
 const WORST_MISS = 0.2;
@@ -68,14 +68,17 @@ export class Scaling {
     const barrier = maxBy(stages, ({ dag, tasks }) => (dag?.barrier ? tasks.total : 0));
     if (barrier?.dag?.barrier)
       return { slots: this.slots, why: `Stage ${barrier.id} is a barrier stage, whose tasks must all run at once.` };
-    if (config.isLocal || !usesCache(this.context)) return { slots: this.step };
+    const caches = usesCache(this.context);
+    if (config.isLocal || !(caches || mayHideCache(this.context))) return { slots: this.step };
     const workers = app.executors?.filter(({ taskMs }) => taskMs) ?? [];
     const heaps = sumBy(workers, ({ peakHeapBytes }) =>
       peakHeapBytes ? (2 * peakHeapBytes) / heapOf(config).bytes : 1,
     );
     return {
       slots: Math.min(this.slots, Math.ceil(heaps) * this.each) || this.slots,
-      why: 'It caches data, which may not fit in fewer executors.',
+      why: caches
+        ? 'It caches data, which may not fit in fewer executors.'
+        : 'Some stages were not examined. If they cache data, it may not fit in fewer executors.',
     };
   }
 

@@ -4,6 +4,7 @@ import { sumBy } from '../../lib/stats.ts';
 import { formatBytes, GIB } from '../../lib/units.ts';
 import type { Executor } from '../../model/application.ts';
 import { slotsEach } from '../context/cores.ts';
+import { likeness } from '../context/families.ts';
 import { heapAround, heapIgnored, heapOf, overheadOf, RESERVED_BYTES } from '../context/memory.ts';
 import { needsExamining } from '../context/needs-examining.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
@@ -35,6 +36,12 @@ export const gcShareOf = ({ stages }: ApplicationContext): number =>
 
 export const usesCache = ({ stages, reports }: ApplicationContext): boolean =>
   stages.some(({ dag }) => dag?.cached) || reports.some(({ traits }) => traits.origin === 'cache');
+
+/** A cache shows only in a stage's picture, which a list of stages lacks. One stage stands for its like. */
+export function mayHideCache({ stages }: ApplicationContext): boolean {
+  const seen = new Set(stages.filter(({ dag }) => dag).map(likeness));
+  return stages.some((stage) => needsExamining(stage) && !seen.has(likeness(stage)));
+}
 
 /** `growth` is how many times as much each heap would hold, with fewer executors for a cache or more tasks in each. */
 export function spareHeap(context: ApplicationContext, growth = 1): Spare {

@@ -111,6 +111,14 @@ describe('the block', () => {
       expect(conf(narrow({ dag }, { executors }))['spark.executor.instances']).toBe(2);
   });
 
+  test('keeps those that a stage which was not examined may need for a cache, unless their heaps were nearly empty', () => {
+    const unread = (executor) =>
+      narrow({ examined: false, stage: { dag: undefined } }, { executors: times(2, { taskMs: 40_000, ...executor }) });
+    expect(conf(unread({}))['spark.executor.instances']).toBe(2);
+    expect(sized(unread({})).size.headline).toMatch(/keep that size\. Some stages were not examined\./);
+    expect(conf(unread({ peakHeapBytes: GIB }))['spark.executor.instances']).toBe(1);
+  });
+
   const peaks = (more = {}) => ({
     executors: [
       { taskMs: 160_000, peakHeapBytes: GIB },
