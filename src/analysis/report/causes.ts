@@ -13,7 +13,7 @@ import type { Gains } from '../estimates/application-saving.ts';
 import { wastesIn } from '../estimates/cost.ts';
 import type { ApplicationContext } from '../time/wider-contexts.ts';
 import { foldSymptoms } from './evaluate.ts';
-import { withKnown } from './narrow.ts';
+import { stillKnown, withKnown } from './narrow.ts';
 import { withPlaceInCode } from './place-in-code.ts';
 import { planOfAction } from './plan-of-action.ts';
 import { fewOfAKind, stageCauses, withTheRest } from './repeats.ts';
@@ -58,7 +58,7 @@ export function causesOf(
   price: Price | undefined,
   known: Cause[] = [],
 ): Causes {
-  const { stages, scope } = context;
+  const { app, stages, scope } = context;
   const found = [
     ...stageCauses(context),
     ...wider.flatMap(({ subject, queryId, findings }) =>
@@ -92,7 +92,7 @@ export function causesOf(
     own.map((cause) => withPlaceInCode({ ...cause, waste: wasteOf(cause) }, context)),
     context,
   );
-  const all = scope.kind === 'application' ? causes : withKnown(causes, known, stages, scope);
+  const all = scope.kind === 'application' ? causes : withKnown(causes, stillKnown(known, app), stages, scope);
   return { causes: all, conf, saving: gains.of(all.filter(isAlarm).map(unweighed)) };
 }
 

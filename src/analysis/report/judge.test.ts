@@ -184,6 +184,16 @@ test('a narrower scope shows the application’s causes that touch it, and alone
   expect(part(1, { kind: 'job', id: 1 }).headline).toContain('of this job alone');
 });
 
+test('a running application’s remembered failure gives way to what the page reads, and its other causes stay', () => {
+  const whole = application({ seconds: 20, steps: [{ from: 2, seconds: 10 }] });
+  const remembered = (id: string) => ({ ...judge(RUNS.skewed).causes[0], id, stage: undefined, covers: ['0.0'] });
+  const known = [remembered('task-failures'), remembered('recomputation')];
+  const idsOn = (live: boolean) =>
+    judge({ ...whole, app: { ...whole.app, live }, scope: { kind: 'job', id: 0 }, known }).causes.map(({ id }) => id);
+  expect(idsOn(true)).toEqual(['recomputation']);
+  expect(idsOn(false).sort()).toEqual(['recomputation', 'task-failures']);
+});
+
 test('a plan that may repeat another is a gap until it is read', () => {
   const whole = application({ seconds: 20, steps: [2, 6, 10].map((from) => ({ from, seconds: 3, query: {} })) });
   const queries = whole.queries.map((query) => ({ ...query, gap: undefined }));

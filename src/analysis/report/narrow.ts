@@ -1,5 +1,6 @@
 // A job's, a query's or a stage's page is a view of the application's report, where that is known.
 
+import type { Application } from '../../model/application.ts';
 import type { Scope } from '../../model/evidence.ts';
 import type { Finding } from '../../model/finding.ts';
 import { byRank } from '../../model/finding.ts';
@@ -7,6 +8,7 @@ import type { Stage } from '../../model/stage.ts';
 import { ran, stageKey } from '../../model/stage.ts';
 import type { Cause } from '../../model/stage-report.ts';
 import { stagesIn, touchedBy } from '../../model/stage-report.ts';
+import { taskFailures } from '../rules/stage/task-failures.ts';
 
 const isAmong = (id: string, { symptoms }: Finding): boolean =>
   symptoms.some((one) => one.id === id || isAmong(id, one));
@@ -15,6 +17,10 @@ const share = (a: Cause, b: Cause): boolean => {
   const theirs = new Set(touchedBy(b));
   return stagesIn(a).some((key) => theirs.has(key)) || (!a.stage && a.queryId !== undefined && a.queryId === b.queryId);
 };
+
+/** In a running application a failure may since have been retried, or have become final. Each page reads that by itself. */
+export const stillKnown = (known: Cause[], { live }: Application): Cause[] =>
+  live ? known.filter(({ id }) => id !== taskFailures.id) : known;
 
 /** `own` was found in these stages alone, and `known` in the whole application, which decides how much each matters. */
 export function withKnown(own: Cause[], known: Cause[], stages: Stage[], scope: Scope): Cause[] {

@@ -32,8 +32,7 @@ export function applicationMemory({ root }: Site): ApplicationMemory {
       const found = await call('recallCauses', root).catch(() => undefined);
       return ({ id, live }, judgedBy) =>
         found && found.appId === id && found.judgedBy === judgedBy && (!live || Date.now() - found.at < LIVE_MS)
-          ? // A failure may since have been retried, or have become final. Each page reads that by itself.
-            found.causes.filter((cause) => !live || cause.id !== 'task-failures')
+          ? found.causes
           : undefined;
     },
   };
