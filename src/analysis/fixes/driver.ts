@@ -4,7 +4,7 @@ import { plural } from '../../lib/units.ts';
 import type { Config } from '../../model/config.ts';
 import type { Fix } from '../../model/finding.ts';
 import type { Write } from '../../model/plan.ts';
-import type { Activity } from '../time/stretches.ts';
+import type { Activity } from '../time/activities.ts';
 import { advice } from './advice.ts';
 import { atLaunch } from './code/snippets.ts';
 import { HUDI_ON_DRIVER } from './hudi.ts';

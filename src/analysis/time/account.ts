@@ -3,10 +3,11 @@
 import type { Span } from '../../lib/spans.ts';
 import { sumBy } from '../../lib/stats.ts';
 import type { Lineage } from '../context/lineage.ts';
+import type { Stretch } from './activities.ts';
 import type { Part } from './parts.ts';
 import { type Lists, periodOf } from './period.ts';
 import { type Segment, segmentsOf } from './segments.ts';
-import { lengthOf, type Stretch, stretchesOf } from './stretches.ts';
+import { lengthOf, stretchesOf } from './stretches.ts';
 
 export interface Account {
   period: Span;

@@ -39,10 +39,10 @@ export function streamsIn({ jobs = [], queries = [], account }: ApplicationConte
     })),
   ].flatMap(({ description, from, to }) => {
     const batch = batchOf(description);
-    return batch && from ? [{ ...batch, from, to: Math.min(to, end) }] : [];
+    return batch && from ? [{ batch, from, to: Math.min(to, end) }] : [];
   });
-  return groupsOf(parts, ({ stream }) => stream).map(([id, own]) => {
-    const spans = groupsOf(own, ({ batch }) => String(batch))
+  return groupsOf(parts, ({ batch }) => batch.stream).map(([id, own]) => {
+    const spans = groupsOf(own, ({ batch }) => String(batch.batch))
       .map(([number, same]) => ({
         number: Number(number),
         from: Math.min(...same.map(({ from }) => from)),
@@ -52,6 +52,6 @@ export function streamsIn({ jobs = [], queries = [], account }: ApplicationConte
     const batches = withRests(spans.map(({ number, from, to }) => ({ number, from, ms: to - from })));
     // The first warms the JVM, or takes a backlog. The last may have been cut short.
     const isCut = (batches.at(-1)?.ms ?? 0) < (batches.at(-2)?.ms ?? 0);
-    return { id, name: own[0]?.name, batches: batches.slice(1, isCut ? -1 : undefined) };
+    return { id, name: own[0]?.batch.name, batches: batches.slice(1, isCut ? -1 : undefined) };
   });
 }

@@ -10,12 +10,11 @@ import { ran, type Stage } from '../../model/stage.ts';
 import { busyMs, coresOf, slotsATask } from '../context/cores.ts';
 import { allTasksKnown } from '../context/distribution.ts';
 import type { Lineage } from '../context/lineage.ts';
+import type { Stretch } from './activities.ts';
 import type { Part } from './parts.ts';
 import { type Lists, startedUpAt } from './period.ts';
 
-export interface Segment {
-  from: number;
-  to: number;
+export interface Segment extends Omit<Stretch, 'activity'> {
   part: Part;
   /** Cores. */
   held: number;
@@ -24,11 +23,8 @@ export interface Segment {
   stage?: Stage;
   job?: Job;
   inJob: boolean;
-  /** The innermost. */
-  query?: Query;
-  /** The last job to end before it, and the first to begin after. */
-  before?: Job;
-  next?: Job;
+  /** The one that it lies in, if it is the driver's. `stretchesOf` sets it. */
+  stretch?: Stretch;
 }
 
 /** With no more of the cores in use than this, a few tasks are holding the others up. */
@@ -175,6 +171,7 @@ export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segmen
       query,
       before: byEnd[ended - 1],
       next,
+      stretch: undefined,
     });
     from = to;
   }

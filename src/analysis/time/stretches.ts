@@ -5,33 +5,9 @@ import type { Job } from '../../model/application.ts';
 import { isBatch, isReaderCall } from '../../model/call-site.ts';
 import type { Query } from '../../model/query.ts';
 import type { Lineage } from '../context/lineage.ts';
+import type { Activity, Stretch } from './activities.ts';
 import { isSession, type Lists, startedUpAt } from './period.ts';
 import type { Segment } from './segments.ts';
-
-export const ACTIVITIES = {
-  'start-up': 'starting up',
-  rest: 'at rest, waiting for a command or a trigger',
-  open: 'since the last job',
-  commit: 'committing a write',
-  broadcast: 'building and sending a broadcast',
-  results: 'taking in a query’s result',
-  command: 'running a command that needs no stage',
-  planning: 'planning a query, or choosing its files',
-  scheduling: 'preparing or resubmitting a job’s next stage',
-  building: 'building a very large plan',
-  collect: 'working on collected rows',
-  hudi: 'in Hudi’s own work, between two of its jobs',
-  listing: 'listing files, or in the application’s own code',
-  code: 'in the application’s own code, or planning its next query',
-} as const;
-export type Activity = keyof typeof ACTIVITIES;
-
-export interface Stretch extends Pick<Segment, 'from' | 'to' | 'query' | 'before' | 'next'> {
-  activity: Activity;
-}
-
-/** Nobody is kept waiting by these, or not yet known to be. */
-export const isCalm = ({ activity }: Stretch): boolean => ['start-up', 'rest', 'open'].includes(activity);
 
 export const lengthOf = ({ from, to }: Pick<Segment, 'from' | 'to'>): number => to - from;
 
@@ -101,11 +77,13 @@ export function stretchesOf(segments: Segment[], lists: Lists, lineage: Lineage)
     segment.inJob === first.inJob &&
     isStartUp(segment) === isStartUp(first);
   for (let at = 0; at < segments.length; at += 1) {
-    const first = segments[at] as Segment;
+    const [first, firstAt] = [segments[at] as Segment, at];
     if (first.part !== 'driver') continue;
     while (goesOn(first, segments[at + 1])) at += 1;
     const [{ from, query, before, next }, { to }] = [first, segments[at] as Segment];
-    stretches.push({ from, to, query, before, next, activity: activityOf(to === first.to ? first : { ...first, to }) });
+    const stretch = { from, to, query, before, next, activity: activityOf(to === first.to ? first : { ...first, to }) };
+    for (const segment of segments.slice(firstAt, at + 1)) segment.stretch = stretch;
+    stretches.push(stretch);
   }
   return stretches;
 }

@@ -6,9 +6,10 @@ import { type Stage, stageKey, stageLabel } from '../../model/stage.ts';
 import { familyOf } from '../context/families.ts';
 import { describedAs, shortName, stageNameOf } from '../context/stage-name.ts';
 import type { Account } from './account.ts';
+import { ACTIVITIES, isCalm, type Stretch } from './activities.ts';
 import { PART_NAMES, PARTS, type Part } from './parts.ts';
 import type { Segment } from './segments.ts';
-import { ACTIVITIES, isCalm, lengthOf, placeOf, type Stretch } from './stretches.ts';
+import { lengthOf, placeOf } from './stretches.ts';
 import type { ApplicationContext } from './wider-contexts.ts';
 
 /** What a piece of the time was, and where to read more. */
@@ -81,19 +82,7 @@ function sentenceOf(
   return `Of ${app.endedAt === undefined ? open : length}, it spent ${listOf(said)}.`;
 }
 
-/** A segment, with the stretch that it lies in if it is the driver's. */
-type Piece = Segment & { stretch?: Stretch };
-
-function piecesOf({ segments, stretches }: Account): Piece[] {
-  let at = 0;
-  return segments.map((segment) => {
-    if (segment.part !== 'driver') return segment;
-    while ((stretches[at]?.to ?? Number.POSITIVE_INFINITY) <= segment.from) at += 1;
-    return { ...segment, stretch: stretches[at] };
-  });
-}
-
-function namerFor({ lineage, reports }: ApplicationContext): (piece: Piece, count?: number) => Named {
+function namerFor({ lineage, reports }: ApplicationContext): (segment: Segment, count?: number) => Named {
   const headers = new Map(reports.map(({ stage }) => [stageKey(stage), stage]));
   const stageName = (stage: Stage): string => {
     const job = lineage.jobOf(stage);
@@ -125,26 +114,26 @@ function namerFor({ lineage, reports }: ApplicationContext): (piece: Piece, coun
   };
 }
 
-const subjectOf = ({ stage, job, stretch }: Piece): object | undefined => stage ?? job ?? stretch;
+const subjectOf = ({ stage, job, stretch }: Segment): object | undefined => stage ?? job ?? stretch;
 
 /** Neighbours that look alike, or are too narrow to see, become one block that is named after most of its time. */
-function blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) => Named): Block[] {
-  const runs: { first: Piece; pieces: Piece[] }[] = [];
-  for (const piece of pieces) {
+function blocksOf(segments: Segment[], narrowestMs: number, named: (segment: Segment) => Named): Block[] {
+  const runs: { first: Segment; segments: Segment[] }[] = [];
+  for (const segment of segments) {
     const run = runs.at(-1);
-    const last = run?.pieces.at(-1);
+    const last = run?.segments.at(-1);
     const alike =
-      last?.part === piece.part &&
-      subjectOf(last) === subjectOf(piece) &&
-      last.held === piece.held &&
-      last.used === piece.used;
-    const isNarrow = run && piece.from - run.first.from < narrowestMs && lengthOf(piece) < narrowestMs;
-    if (run && (alike || isNarrow)) run.pieces.push(piece);
-    else runs.push({ first: piece, pieces: [piece] });
+      last?.part === segment.part &&
+      subjectOf(last) === subjectOf(segment) &&
+      last.held === segment.held &&
+      last.used === segment.used;
+    const isNarrow = run && segment.from - run.first.from < narrowestMs && lengthOf(segment) < narrowestMs;
+    if (run && (alike || isNarrow)) run.segments.push(segment);
+    else runs.push({ first: segment, segments: [segment] });
   }
-  return runs.map(({ first, pieces: run }) => {
+  return runs.map(({ first, segments: run }) => {
     const ms = sumBy(run, lengthOf);
-    const mean = (field: 'held' | 'used'): number => sumBy(run, (piece) => piece[field] * lengthOf(piece)) / ms;
+    const mean = (field: 'held' | 'used'): number => sumBy(run, (segment) => segment[field] * lengthOf(segment)) / ms;
     const [, most = run] =
       maxBy(
         groupsOf(run, ({ part }) => part),
@@ -163,21 +152,21 @@ function blocksOf(pieces: Piece[], narrowestMs: number, named: (piece: Piece) =>
 /** A step that is repeated this often stands once, with its sum. */
 const REPEATED = 10;
 
-function stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named): Step[] {
-  const bySubject = new Map<object | undefined, { piece: Piece; ms: number }>();
-  for (const piece of pieces.filter((one) => subjectOf(one))) {
-    const known = bySubject.get(subjectOf(piece));
-    const longer = known && lengthOf(known.piece) >= lengthOf(piece) ? known.piece : piece;
-    bySubject.set(subjectOf(piece), { piece: longer, ms: (known?.ms ?? 0) + lengthOf(piece) });
+function stepsOf(segments: Segment[], named: (segment: Segment, count: number) => Named): Step[] {
+  const bySubject = new Map<object | undefined, { segment: Segment; ms: number }>();
+  for (const segment of segments.filter((one) => subjectOf(one))) {
+    const known = bySubject.get(subjectOf(segment));
+    const longer = known && lengthOf(known.segment) >= lengthOf(segment) ? known.segment : segment;
+    bySubject.set(subjectOf(segment), { segment: longer, ms: (known?.ms ?? 0) + lengthOf(segment) });
   }
-  const kindOf = ({ stage, job, stretch }: Piece): string =>
+  const kindOf = ({ stage, job, stretch }: Segment): string =>
     stage ? familyOf(stage) : (stretch?.activity ?? `job ${job?.name}`);
-  return groupsOf([...bySubject.values()], ({ piece }) => kindOf(piece))
+  return groupsOf([...bySubject.values()], ({ segment }) => kindOf(segment))
     .flatMap(([, alike]) => {
       const ms = sumBy(alike, (one) => one.ms);
       // One that is a large part of its kind's time is not just another turn of a loop.
       const apart = alike.filter(
-        (one) => !(one.piece.stretch && isCalm(one.piece.stretch)) && (alike.length < REPEATED || one.ms >= ms / 4),
+        (one) => !(one.segment.stretch && isCalm(one.segment.stretch)) && (alike.length < REPEATED || one.ms >= ms / 4),
       );
       return [...apart.map((one) => [one]), alike.filter((one) => !apart.includes(one))];
     })
@@ -186,16 +175,16 @@ function stepsOf(pieces: Piece[], named: (piece: Piece, count: number) => Named)
     .slice(0, STEPS)
     .flatMap(({ group, ms }) => {
       const longest = maxBy(group, (one) => one.ms);
-      return longest ? [{ ...named(longest.piece, group.length), ms, repeated: group.length > 1 }] : [];
+      return longest ? [{ ...named(longest.segment, group.length), ms, repeated: group.length > 1 }] : [];
     });
 }
 
 /** With `allExamined`, a stage whose times were not read is known to be short. */
 export function timelineOf(account: Account, context: ApplicationContext, allExamined: boolean): Timeline {
-  const { period, parts } = account;
-  const [pieces, named] = [piecesOf(account), namerFor(context)];
-  const blocks = blocksOf(pieces, (period[1] - period[0]) * NARROWEST, named);
-  const steps = stepsOf(pieces, named);
+  const { period, parts, segments } = account;
+  const named = namerFor(context);
+  const blocks = blocksOf(segments, (period[1] - period[0]) * NARROWEST, named);
+  const steps = stepsOf(segments, named);
   return {
     period,
     parts: Object.fromEntries(

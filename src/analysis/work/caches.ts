@@ -92,21 +92,23 @@ const LOOP = 10;
 
 /** A query can repeat another's work only if a stage of each reads the same rows, or has the same RDD. The longest come first. */
 export function queriesThatMayRepeat({ queries = [], lineage }: ApplicationContext): Query[] {
-  const marksOf = ({ totals, rddIds = [] }: Stage): string[] => [
+  const marksOf = ({ totals, rddIds = [] }: Stage): (string | number)[] => [
     ...[totals.inputRecords, totals.shuffleReadRecords].flatMap((rows) => (rows ? `${rows} rows` : [])),
-    ...rddIds.map(String),
+    ...rddIds,
   ];
   const long = queries
     .filter(({ durationMs = 0 }) => durationMs >= SHORTEST_QUERY_MS)
     .sort((a, b) => (b.durationMs ?? 0) - (a.durationMs ?? 0))
     .map((query) => ({ query, stages: lineage.stagesOfQuery(query) }));
-  const counts = new Map(
-    groupsOf(
-      long.flatMap(({ stages }) => unique(stages.flatMap(marksOf))),
-      String,
-    ),
-  );
-  const alike = long.filter(({ stages }) => stages.flatMap(marksOf).some((mark) => counts.get(mark)?.[1]));
+  const firstWith = new Map<string | number, Query>();
+  const sharing = new Set<Query>();
+  for (const { query, stages } of long)
+    for (const mark of stages.flatMap(marksOf)) {
+      const first = firstWith.get(mark);
+      if (!first) firstWith.set(mark, query);
+      else if (first !== query) sharing.add(first).add(query);
+    }
+  const alike = long.filter(({ query }) => sharing.has(query));
   const turns = groupsOf(alike, ({ stages }) =>
     stages.map((stage) => `${likeness(stage)} ${stage.totals.inputRecords}`).join(),
   );
