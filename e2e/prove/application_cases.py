@@ -9,17 +9,11 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from harness import lookup
-from lab import NO_AQE, NO_BROADCAST, Case, case, digest, lake, partitions
+from lab import NO_AQE, NO_BROADCAST, SelfContained, case, digest, lake, partitions
 
 
-class Application(Case):
+class Application(SelfContained):
     application: Dict[str, str] = {}
-
-    def inputs(self) -> Dict[str, Any]:
-        return {}
-
-    def finish(self, data: Any) -> Any:
-        return data
 
     def sleep(self, tasks: int, millis: int) -> List[int]:
         return digest(self.rows(tasks, tasks=tasks).withColumn("slept", lookup("id", 1, millis)))

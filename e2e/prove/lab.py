@@ -69,6 +69,16 @@ class Case:
         return self.spark.range(0, count, 1, tasks).selectExpr("id", *columns)
 
 
+class SelfContained(Case):
+    """Its faulty step is the whole job."""
+
+    def inputs(self) -> Dict[str, Any]:
+        return {}
+
+    def finish(self, data: Any) -> Any:
+        return data
+
+
 CASES: Dict[str, Type[Case]] = {}
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from application_cases import Application, SlowRenames
 from harness import lookup
-from lab import NO_AQE, Case, case, digest
+from lab import NO_AQE, SelfContained, case, digest
 from pyspark.sql import SparkSession
 
 
@@ -16,14 +16,6 @@ def bucket(spark: SparkSession) -> str:
     endpoint = spark.conf.get("spark.hadoop.fs.s3a.endpoint")
     urllib.request.urlopen(urllib.request.Request(endpoint + "/lake", method="PUT")).close()
     return "s3a://lake"
-
-
-class Failing(Case):
-    def inputs(self) -> dict[str, object]:
-        return {}
-
-    def finish(self, data: object) -> object:
-        return data
 
 
 @case("renames-on-s3")
@@ -41,7 +33,7 @@ class RenamesAsOnGcs(SlowRenames):
 
 
 @case("small-pool-on-s3")
-class SmallPoolOnS3(Failing):
+class SmallPoolOnS3(SelfContained):
     def inputs(self) -> dict[str, object]:
         self.path = bucket(self.spark) + "/notes"
         self.rows(400000, "md5(cast(id AS string))", tasks=8).write.mode("ignore").csv(self.path)
@@ -60,13 +52,13 @@ def hold_memory(rows: Iterator[int]) -> Iterator[int]:
 
 
 @case("python-outgrows-its-container")
-class OutgrowsItsContainer(Failing):
+class OutgrowsItsContainer(SelfContained):
     def faulty(self) -> object:
         return self.spark.sparkContext.range(1, numSlices=1).mapPartitions(hold_memory).collect()
 
 
 @case("node-leaves")
-class NodeLeaves(Failing):
+class NodeLeaves(SelfContained):
     """One task reads a shuffle slowly, a block at a time. Meanwhile the other executor is decommissioned."""
 
     settings = NO_AQE

@@ -26,17 +26,20 @@ export function knownSum(...parts: (number | undefined)[]): number | undefined {
   return total;
 }
 
-/** Groups by key, largest group first. */
-export function groupsOf<T>(items: T[], keyOf: (item: T) => string): [string, T[]][] {
-  const groups = new Map<string, T[]>();
+export function groupedBy<T, Key>(items: T[], keyOf: (item: T) => Key): Map<Key, T[]> {
+  const groups = new Map<Key, T[]>();
   for (const item of items) {
     const key = keyOf(item);
     const group = groups.get(key);
     if (group) group.push(item);
     else groups.set(key, [item]);
   }
-  return [...groups].sort(([, a], [, b]) => b.length - a.length);
+  return groups;
 }
+
+/** Groups by key, largest group first. */
+export const groupsOf = <T>(items: T[], keyOf: (item: T) => string): [string, T[]][] =>
+  [...groupedBy(items, keyOf)].sort(([, a], [, b]) => b.length - a.length);
 
 /** Of two items with one key, the later takes the place of the earlier. */
 export function keyedBy<T, Key>(items: T[], keyOf: (item: T) => Key): Map<Key, T> {

@@ -1,6 +1,6 @@
 // Which stages belong to which job, and which jobs to which query.
 
-import { keyedBy } from '../../lib/stats.ts';
+import { groupedBy, keyedBy } from '../../lib/stats.ts';
 import type { Job } from '../../model/application.ts';
 import { isSparksOwn, readable } from '../../model/call-site.ts';
 import type { Query } from '../../model/query.ts';
@@ -9,12 +9,11 @@ import { ran, type Stage } from '../../model/stage.ts';
 export class Lineage {
   private readonly jobByStage = new Map<number, Job>();
   private readonly queryByJob = new Map<number, Query>();
-  private readonly attempts = new Map<number, Stage[]>();
+  private readonly attempts: Map<number, Stage[]>;
   private readonly jobById: Map<number, Job>;
 
   constructor(stages: Stage[], jobs: Job[] = [], queries: Query[] = []) {
-    for (const stage of stages)
-      if (ran(stage)) this.attempts.set(stage.id, (this.attempts.get(stage.id) ?? []).concat(stage));
+    this.attempts = groupedBy(stages.filter(ran), ({ id }) => id);
     this.jobById = keyedBy(jobs, ({ id }) => id);
     // Spark creates a stage for the first job that needs it; later jobs skip it.
     for (const job of jobs)

@@ -1,6 +1,6 @@
 // The one account of what was read of an application. Every verdict, badge, export and exit code follows from it.
 
-import { groupsOf, sum, unique } from '../../lib/stats.ts';
+import { groupedBy, groupsOf, sum, unique } from '../../lib/stats.ts';
 import { formatCount, listOf, plural } from '../../lib/units.ts';
 import type { Job } from '../../model/application.ts';
 import type { Evidence, StageList } from '../../model/evidence.ts';
@@ -102,9 +102,9 @@ export interface JobCoverage {
 
 export function jobCoverageIn(overview: StageList): (job: Job) => JobCoverage {
   const { count, mayMatter } = unlistedIn(overview);
-  const listed = new Map(groupsOf(overview.stages, ({ id }) => String(id)));
+  const listed = groupedBy(overview.stages, ({ id }) => id);
   return ({ stageIds, stagesRun = 0 }) => {
-    const attempts = stageIds.map((id) => listed.get(String(id))?.filter(ran));
+    const attempts = stageIds.map((id) => listed.get(id)?.filter(ran));
     const stages = attempts.flatMap((some) => some ?? []);
     const fewer = attempts.filter((some) => some?.length).length < stagesRun;
     // Its other stages were skipped, and a list of the longest has no row for those.

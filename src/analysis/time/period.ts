@@ -37,8 +37,10 @@ function lastSeenAt({ app, jobs = [], queries = [], stages }: Lists): number {
 
 export const endOf = (lists: Lists): number => Math.round(lists.app.endedAt ?? lists.app.readAt ?? lastSeenAt(lists));
 
-export const spanOfQuery = ({ submittedAt, durationMs = 0 }: Query): Span[] =>
-  spanOf(submittedAt, submittedAt && submittedAt + durationMs);
+export const endOfQuery = ({ submittedAt, durationMs = 0 }: Query): number | undefined =>
+  submittedAt && submittedAt + durationMs;
+
+export const spanOfQuery = (query: Query): Span[] => spanOf(query.submittedAt, endOfQuery(query));
 
 export function periodOf(lists: Lists): Span | undefined {
   const { app, scope, jobs, queries } = lists;

@@ -12,7 +12,7 @@ import { allTasksKnown } from '../context/distribution.ts';
 import type { Lineage } from '../context/lineage.ts';
 import type { Stretch } from './activities.ts';
 import type { Part } from './parts.ts';
-import { type Lists, startedUpAt } from './period.ts';
+import { endOfQuery, type Lists, startedUpAt } from './period.ts';
 
 export interface Segment extends Omit<Stretch, 'activity'> {
   part: Part;
@@ -102,11 +102,7 @@ export function segmentsOf(lists: Lists, lineage: Lineage, period: Span): Segmen
     (load) => load.from,
     (load) => load.to,
   );
-  const activeQueries = new Sweep(
-    queries,
-    beginOf,
-    (one) => one.submittedAt && one.submittedAt + (one.durationMs ?? 0),
-  );
+  const activeQueries = new Sweep(queries, beginOf, endOfQuery);
   const activeJobs = new Sweep(jobs, beginOf, endOf);
   const partialJobs = new Sweep(someMissing ? jobs.filter(isPartial) : [], beginOf, endOf);
   const holes = new Sweep(

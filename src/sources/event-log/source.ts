@@ -1,6 +1,6 @@
 // A log that has been read, as a source. It has no server to spare, so every round has room for everything.
 
-import { unique } from '../../lib/stats.ts';
+import { groupedBy, keyedBy, unique } from '../../lib/stats.ts';
 import type { Application, Job } from '../../model/application.ts';
 import { isSparksOwn } from '../../model/call-site.ts';
 import { Config } from '../../model/config.ts';
@@ -55,7 +55,7 @@ export class EventLogSource implements Source {
   readonly trouble = undefined;
   private readonly clean: <T>(value: T) => T;
   /** The attempts of each stage. */
-  private readonly stages = new Map<number, LoggedStage[]>();
+  private readonly stages: Map<number, LoggedStage[]>;
   private readonly jobById: Map<number, Job>;
   private readonly logged: Map<number, LoggedQuery>;
   private readonly queryOfJob: Map<number, LoggedQuery>;
@@ -66,9 +66,9 @@ export class EventLogSource implements Source {
   constructor(private readonly log: EventLog) {
     this.clean = cleaner(secretNamesOf(log.app.settings ?? {}));
     this.knownApp = this.clean(log.app);
-    for (const stage of log.stages) this.stages.set(stage.row.id, (this.stages.get(stage.row.id) ?? []).concat(stage));
-    this.jobById = new Map(log.jobs.map((job) => [job.id, job]));
-    this.logged = new Map(log.queries.map((query) => [query.id, query]));
+    this.stages = groupedBy(log.stages, ({ row }) => row.id);
+    this.jobById = keyedBy(log.jobs, ({ id }) => id);
+    this.logged = keyedBy(log.queries, ({ id }) => id);
     this.queryOfJob = new Map(log.queries.flatMap((query) => query.jobIds.map((id) => [id, query])));
     this.lists = this.clean({ jobs: log.jobs, queries: log.queries.map(listed) });
   }

@@ -1,5 +1,5 @@
 import { overlapMs, type Span } from '../../../lib/spans.ts';
-import { maxBy, sumBy } from '../../../lib/stats.ts';
+import { groupedBy, maxBy, sumBy } from '../../../lib/stats.ts';
 import { formatDuration, plural } from '../../../lib/units.ts';
 import { type Stage, stageKey } from '../../../model/stage.ts';
 import { NOTICEABLE_MS } from '../../../model/thresholds.ts';
@@ -86,13 +86,11 @@ export const waitedForCores: Rule<'application'> = {
   evaluate(context) {
     const account = accounted(context);
     if ('kind' in account) return account;
-    const byStage = new Map<Stage, Segment[]>();
-    for (const segment of account.segments)
-      if (segment.stage) byStage.set(segment.stage, [...(byStage.get(segment.stage) ?? []), segment]);
+    const byStage = groupedBy(account.segments, ({ stage }) => stage);
     // On a job's or a query's page, the stages that were ahead are out of sight.
     const isExplained = ({ part, held }: Segment): boolean => part !== 'waiting' || !held;
     const waits = [
-      ...[...byStage].map(([stage, own]) => forExecutors(stage, own.filter(isExplained))),
+      ...[...byStage].flatMap(([stage, own]) => (stage ? forExecutors(stage, own.filter(isExplained)) : [])),
       ...context.stages.flatMap((stage) => behindOthers(stage, account, context)),
     ]
       .filter(({ lostMs }) => lostMs >= 1000)

@@ -1,6 +1,6 @@
 // The source of Spark's DAG picture, on a stage or a job page.
 
-import { groupsOf } from '../../../lib/stats.ts';
+import { groupedBy } from '../../../lib/stats.ts';
 import type { StageDag } from '../../../model/stage.ts';
 import { dagOf } from '../../dag.ts';
 
@@ -8,7 +8,7 @@ function readDag(dot: string): StageDag {
   const labels = [...dot.matchAll(/^\s*label="(.*)";/gm)]
     .map(([, label = '']) => label)
     .filter((label) => !/^Stage \d/.test(label));
-  const parents = new Map(groupsOf([...dot.matchAll(/^\s*(\d+)->(\d+)/gm)], ([, , to = '']) => to));
+  const parents = groupedBy([...dot.matchAll(/^\s*(\d+)->(\d+)/gm)], ([, , to = '']) => to);
   const rdds = [...dot.matchAll(/^\s*(\d+) \[.*?label="(.*)"\];/gm)].map(([, id = '', label = '']) => {
     const [name = '', callSite] = label.split(/<br>|\\n/);
     const parentIds = parents.get(id)?.map(([, from]) => Number(from)) ?? [];
